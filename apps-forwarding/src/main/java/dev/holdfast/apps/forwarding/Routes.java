@@ -1,0 +1,109 @@
+package dev.holdfast.apps.forwarding;
+
+import com.google.common.collect.Lists;
+import dev.holdfast.api.app.AppContext;
+import dev.holdfast.api.topology.Host;
+import dev.holdfast.api.topology.Network;
+import dev.holdfast.api.topology.PathTree;
+import dev.holdfast.api.topology.PortId;
+import dev.holdfast.api.topology.Switch;
+import dev.holdfast.api.topology.Topology;
+import dev.holdfast.codec.address.DatapathId;
+import dev.holdfast.codec.address.MacAddress;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/** Keeps each host's rules in step with the network, planning again only where something moved. */
+final class Routes {
+  /** All that a host's program was made from, apart from its demands. */
+  private record Basis(PortId location, PathTree paths, boolean proactive) {}
+
+  private final AppContext context;
+  private final long proactiveLimit;
+  private final Map<MacAddress, Basis> installed = new HashMap<>();
+  private final Map<DatapathId, PathTree> trees = new HashMap<>();
+
+  /** For each host, the switches that have had a packet for it. Packet handlers add to it. */
+  private final Map<MacAddress, Set<DatapathId>> demands = new ConcurrentHashMap<>();
+
+  private Network network = Network.EMPTY;
+  private boolean proactive;
+
+  Routes(AppContext context, long proactiveLimit) {
+    this.context = context;
+    this.proactiveLimit = proactiveLimit;
+  }
+
+  /** Notes that a switch needs a path to a host. May be called on any thread. */
+  void demand(DatapathId source, MacAddress destination) {
+    Set<DatapathId> sources = demands.get(destination);
+    if ((sources == null || !sources.contains(source))
+        && context.network().host(destination).isPresent()
+        && sourcesOf(destination).add(source)) {
+      context.execute(
+          () -> network.host(destination).filter(host -> !proactive).ifPresent(this::install));
+    }
+  }
+
+  void update(Network changed) {
+    Network previous = network;
+    network = changed;
+    Topology topology = changed.topology();
+    proactive = (long) changed.hosts().size() * topology.switches().size() <= proactiveLimit;
+    if (!topology.equals(previous.topology())) {
+      trees.clear();
+      topology.switches().stream()
+          .map(Switch::id)
+          .filter(id -> previous.topology().find(id).isEmpty())
+          .forEach(this::inheritDemands);
+    }
+    for (Host host : changed.hosts()) {
+      if (!basisOf(host).equals(installed.get(host.mac()))) {
+        install(host);
+      }
+    }
+    for (Host host : previous.hosts()) {
+      if (changed.host(host.mac()).isEmpty()) {
+        installed.remove(host.mac());
+        demands.remove(host.mac());
+        context.rules().remove(host.mac());
+      }
+    }
+  }
+
+  private void inheritDemands(DatapathId source) {
+    context
+        .rules()
+        .inherited(source)
+        .forEach(
+            rule -> RoutePlanner.destination(rule).ifPresent(mac -> sourcesOf(mac).add(source)));
+  }
+
+  private void install(Host host) {
+    Basis basis = basisOf(host);
+    installed.put(host.mac(), basis);
+    Collection<DatapathId> sources =
+        proactive
+            ? Lists.transform(network.topology().switches(), Switch::id)
+            : sourcesOf(host.mac());
+    context
+        .rules()
+        .install(
+            host.mac(),
+            RoutePlanner.plan(context.pipeline().table(0), host, basis.paths(), sources));
+  }
+
+  private Basis basisOf(Host host) {
+    return new Basis(
+        host.location(),
+        trees.computeIfAbsent(host.location().switchId(), network.topology()::pathsTo),
+        proactive);
+  }
+
+  private Set<DatapathId> sourcesOf(MacAddress destination) {
+    return demands.computeIfAbsent(destination, mac -> ConcurrentHashMap.newKeySet());
+  }
+}

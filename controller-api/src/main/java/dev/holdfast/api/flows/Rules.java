@@ -1,0 +1,57 @@
+package dev.holdfast.api.flows;
+
+import dev.holdfast.api.app.Needs;
+import dev.holdfast.codec.address.DatapathId;
+import dev.holdfast.codec.rule.Rule;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+
+/**
+ * An app's rules and groups. The app says what should be; the controller sends the difference,
+ * confirms it, and puts it back if a switch loses it.
+ *
+ * <p>A future completes when every connected switch has confirmed, or when a newer call replaces
+ * the work. It fails with {@link RefusedException} if a switch refuses, which is also logged.
+ */
+public interface Rules {
+  /**
+   * Makes {@code program} all that the app wants under the key. Work is proportional to the
+   * program's size, so give things that change apart keys of their own. Several keys may hold the
+   * same entry: the latest version is in force, and the entry stays while any key holds it.
+   *
+   * @param key any value with {@code equals}
+   * @throws IllegalArgumentException if an entry is outside the app's {@link Pipeline}, has a
+   *     timeout, or takes the place of the controller's table-miss rule
+   */
+  CompletableFuture<Void> install(Object key, Program program);
+
+  default CompletableFuture<Void> remove(Object key) {
+    return install(key, Program.EMPTY);
+  }
+
+  /** Sends a rule with a timeout, once. The controller neither tracks nor restores it. */
+  CompletableFuture<Void> send(DatapathId switchId, Rule rule);
+
+  /** Deletes a rule that was {@linkplain #send sent}, without waiting for its timeout. */
+  CompletableFuture<Void> retract(DatapathId switchId, Rule rule);
+
+  /** Calls the listener when a sent rule times out. The rule comes without its instructions. */
+  void onExpiry(BiConsumer<DatapathId, Rule> listener);
+
+  /**
+   * Returns the app's rules that an earlier run of the controller left on the switch. They can be
+   * read from when the switch first appears in the network until the controller first writes to it.
+   * An app that sets paths up on demand installs them again, and a restart then changes nothing.
+   */
+  List<Rule> inherited(DatapathId switchId);
+
+  /**
+   * Passes all present and future entries of apps without their own protection through the
+   * rewriter, in place of the one before. Install the groups that it names first, and remove those
+   * of its predecessor once the future completes.
+   *
+   * @throws IllegalStateException unless the app has {@link Needs#protection}
+   */
+  CompletableFuture<Void> rewriteOutputs(OutputRewriter rewriter);
+}
