@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import functools
 import ipaddress
 import os
 import socket
@@ -90,8 +91,12 @@ class Host:
         return capture
 
     def send_frame(self, frame: bytes) -> None:
-        with self.socket(socket.AF_PACKET, socket.SOCK_RAW) as raw:
-            raw.sendto(frame, (self.interface, 0))
+        self._raw_socket.sendto(frame, (self.interface, 0))
+
+    @functools.cached_property
+    def _raw_socket(self) -> Socket:
+        """Kept, because closing a packet socket takes many milliseconds."""
+        return self.socket(socket.AF_PACKET, socket.SOCK_RAW)
 
     def announce(self) -> None:
         """Sends a gratuitous ARP request."""

@@ -1,10 +1,10 @@
 """The entry point for tests, demos and experiments: starts things, and ends them all."""
 
 import contextlib
-import functools
+import re
+from pathlib import Path
 from typing import Any, Mapping, Optional, Union
 
-from holdfast_lab.commands import run
 from holdfast_lab.daemon import API, FORWARDING, Daemon
 from holdfast_lab.network import Network
 from holdfast_lab.process import Process
@@ -52,8 +52,7 @@ class Lab:
         process = Process(command, env)
         self.processes.append(process)
         if port:
-            wait_until(functools.partial(is_listening, port),
-                       f"{command[0]} to listen on port {port}")
+            wait_listening(port)
         return process
 
     def close(self) -> None:
@@ -69,4 +68,9 @@ class Lab:
 
 
 def is_listening(port: int) -> bool:
-    return bool(run("ss", "--no-header", "--listening", "--tcp", "--numeric", f"sport = :{port}"))
+    tables = "".join(Path("/proc/net", name).read_text() for name in ("tcp", "tcp6"))
+    return bool(re.search(f":{port:04X} 0+:0000 0A ", tables))
+
+
+def wait_listening(port: int) -> None:
+    wait_until(lambda: is_listening(port), f"a listener on port {port}", longest_pause=0.01)

@@ -51,8 +51,18 @@ class Network:
         """Points every switch at the given targets, by default at the daemon's usual address."""
         connect_all(list(self.switches.values()), controllers or [CONTROLLER])
 
+    def disconnect(self) -> None:
+        """Removes every switch's controllers, which also empties its tables."""
+        connect_all(list(self.switches.values()), [])
+
     def close(self) -> None:
         self._cleanup.close()
+
+    def __enter__(self) -> "Network":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def link(self, a: str, b: str, index: int = 0) -> Link:
         """The link between two nodes. `index` chooses among parallel ones."""

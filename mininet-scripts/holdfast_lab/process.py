@@ -65,9 +65,9 @@ class Process:
     def _ended(self) -> LabError:
         return LabError(f"{self.command[0]} exited with {self._child.returncode}:\n{self.log}")
 
-    def resident_megabytes(self) -> float:
-        pages = int(Path(f"/proc/{self.pid}/statm").read_text().split()[1])
-        return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+    def resident_megabytes(self, peak: bool = False) -> float:
+        status = Path(f"/proc/{self.pid}/status").read_text()
+        return int(status.split("VmHWM:" if peak else "VmRSS:")[1].split()[0]) * 1024 / 1e6
 
     def send_signal(self, number: int) -> None:
         self._child.send_signal(number)

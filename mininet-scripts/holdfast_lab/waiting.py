@@ -10,7 +10,8 @@ TIMEOUT = 45.0
 T = TypeVar("T")
 
 
-def wait_until(condition: Callable[[], Optional[T]], what: str, timeout: float = TIMEOUT) -> T:
+def wait_until(condition: Callable[[], Optional[T]], what: str, timeout: float = TIMEOUT,
+               longest_pause: float = 0.1) -> T:
     """Polls until `condition` gives a true value, and returns that value."""
     deadline = time.monotonic() + timeout
     pause = 0.002
@@ -18,7 +19,7 @@ def wait_until(condition: Callable[[], Optional[T]], what: str, timeout: float =
         if time.monotonic() > deadline:
             raise LabError(f"Waited {timeout:g} s in vain for {what}")
         time.sleep(pause)
-        pause = min(pause * 1.3, 0.1)
+        pause = min(pause * 1.3, longest_pause)
     return value
 
 
