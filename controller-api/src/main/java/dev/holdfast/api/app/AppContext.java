@@ -3,6 +3,7 @@ package dev.holdfast.api.app;
 import dev.holdfast.api.flows.Pipeline;
 import dev.holdfast.api.flows.Program;
 import dev.holdfast.api.flows.Rules;
+import dev.holdfast.api.ovsdb.SwitchDatabase;
 import dev.holdfast.api.packets.Packets;
 import dev.holdfast.api.statistics.Statistics;
 import dev.holdfast.api.topology.Network;
@@ -44,6 +45,11 @@ public interface AppContext {
   Packets packets();
 
   Statistics statistics();
+
+  /** Returns the way to BFD and MTUs. Offline there is no database. */
+  default SwitchDatabase ovsdb() {
+    return SwitchDatabase.NONE;
+  }
 
   /** Runs a task on the app's thread. */
   void execute(Runnable task);
