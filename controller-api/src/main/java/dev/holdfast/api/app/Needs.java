@@ -26,6 +26,7 @@ public final class Needs {
   private enum Extra {
     TAGS,
     OWN_PROTECTION,
+    SOLICITATIONS,
     RELAY
   }
 
@@ -67,6 +68,11 @@ public final class Needs {
     return with(Extra.OWN_PROTECTION);
   }
 
+  /** Also asks for a copy of ARP requests and neighbour solicitations, which are flooded too. */
+  public Needs withSolicitations() {
+    return with(Extra.SOLICITATIONS);
+  }
+
   /** Also hands the switches to other controllers, which leaves no traffic for any app to route. */
   public Needs withRelay() {
     return with(Extra.RELAY);
@@ -90,6 +96,10 @@ public final class Needs {
 
   public boolean protectsItself() {
     return extras.contains(Extra.OWN_PROTECTION);
+  }
+
+  public boolean seesSolicitations() {
+    return extras.contains(Extra.SOLICITATIONS);
   }
 
   public boolean relays() {

@@ -27,7 +27,7 @@ public record Bits(long high, long low) {
   /** Writes the lowest {@code length} bytes in network byte order. */
   public void writeTo(ByteBuf out, int length) {
     for (int i = length - 1; i >= 0; i--) {
-      out.writeByte((int) (i >= 8 ? high >>> 8 * (i - 8) : low >>> 8 * i));
+      out.writeByte((int) ((i >= 8 ? high : low) >>> (8 * (i % 8))));
     }
   }
 

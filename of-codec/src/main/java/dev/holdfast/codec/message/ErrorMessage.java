@@ -6,6 +6,9 @@ import java.util.List;
 
 /** An OpenFlow 1.3 error. {@code data} is usually the start of the message that caused it. */
 public record ErrorMessage(int errorType, int code, Bytes data) implements Message {
+  /** What a switch would say to a message that exceeds the protocol's length. */
+  public static final ErrorMessage TOO_LONG = new ErrorMessage(1, 6, Bytes.EMPTY);
+
   private static final List<String> TYPES =
       List.of(
           "hello failed",
@@ -42,9 +45,15 @@ public record ErrorMessage(int errorType, int code, Bytes data) implements Messa
     data.writeTo(out.writeShort(errorType).writeShort(code));
   }
 
+  /** Returns whether a role request lost to a newer generation id. */
+  public boolean isStaleRole() {
+    return errorType == 11 && code == 0;
+  }
+
   /** Says what went wrong: in plain words for the errors that operators meet, else by number. */
   public String describe() {
     return switch (errorType + "/" + code) {
+      case "1/6" -> "the message has a bad length";
       case "1/9", "5/2" -> "the switch has no such table";
       case "1/10" -> "another controller is the switch's master";
       case "2/4" -> "an action names a bad port";

@@ -63,6 +63,11 @@ public record FlowMod(
         Group.ANY);
   }
 
+  /** Narrows a delete to rules with just this cookie. */
+  public FlowMod ifCookie(long required) {
+    return new FlowMod(command, rule, required, -1, flags, bufferId, outPort, outGroup);
+  }
+
   public static FlowMod decode(Frame frame) {
     return frame.decode(
         in -> {

@@ -1,0 +1,157 @@
+package dev.holdfast.core;
+
+import dev.holdfast.api.topology.Network;
+import dev.holdfast.codec.address.DatapathId;
+import dev.holdfast.codec.rule.Rule;
+import dev.holdfast.core.apps.AppHost;
+import dev.holdfast.core.apps.Services;
+import dev.holdfast.core.connection.Connections;
+import dev.holdfast.core.connection.OpenFlowServer;
+import dev.holdfast.core.connection.OpenFlowSettings;
+import dev.holdfast.core.connection.SwitchConnection;
+import dev.holdfast.core.connection.Transport;
+import dev.holdfast.core.flows.DesiredState;
+import dev.holdfast.core.flows.Programs;
+import dev.holdfast.core.flows.Reconciler;
+import dev.holdfast.core.flows.SwitchTables;
+import dev.holdfast.core.loop.Loop;
+import dev.holdfast.core.loop.ThreadLoops;
+import dev.holdfast.core.network.NetworkMonitor;
+import dev.holdfast.core.network.SwitchEvents;
+import dev.holdfast.core.pipeline.Layout;
+import dev.holdfast.core.statistics.Counters;
+import dev.holdfast.core.statistics.SwitchCounters;
+import dev.holdfast.core.topology.NetworkSettings;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+
+/** A running controller: connections, shared services and apps, put together. Thread-safe. */
+public final class Controller implements AutoCloseable {
+  private final ThreadLoops loops = new ThreadLoops();
+  private final Transport transport = new Transport();
+  private final Loop rulesLoop = loops.create("rules");
+  private final Loop networkLoop = loops.create("network");
+  private final DesiredState desired = new DesiredState();
+  private final Connections connections;
+  private final SwitchCounters counters;
+  private final Reconciler reconciler;
+  private final AppHost apps;
+  private final NetworkMonitor monitor;
+
+  /** Builds a controller that does nothing until it is {@linkplain #start started}. */
+  private Controller(NetworkSettings network, MeterRegistry metrics) {
+    connections = new Connections(metrics);
+    counters = new SwitchCounters(connections, loops.create("statistics"));
+    reconciler = new Reconciler(desired, () -> apps().layout(), rulesLoop, loops.activity());
+    Programs programs = new Programs(desired, reconciler, rulesLoop);
+    apps =
+        new AppHost(
+            new Services(
+                loops,
+                programs,
+                counters,
+                metrics,
+                connections::send,
+                reconciler::inherited,
+                false),
+            networkLoop);
+    monitor =
+        new NetworkMonitor(
+            network, connections, reconciler, counters, apps, networkLoop, loops.activity());
+    connections.addListener(new SwitchEvents(monitor, apps, networkLoop, metrics));
+  }
+
+  /**
+   * Starts the apps and listens for switches.
+   *
+   * @throws IOException with a message for the operator, if it cannot listen
+   */
+  public static Controller start(
+      OpenFlowSettings openflow, NetworkSettings network, Layout layout, MeterRegistry metrics)
+      throws IOException {
+    Controller controller = new Controller(network, metrics);
+    try {
+      controller.reconfigure(network, layout).join();
+      OpenFlowServer.listen(openflow, controller.transport, controller.connections);
+      return controller;
+    } catch (IOException | RuntimeException e) {
+      controller.close();
+      throw e;
+    }
+  }
+
+  /** Applies new settings. Only apps whose settings or place have changed are restarted. */
+  public CompletableFuture<Void> reconfigure(NetworkSettings network, Layout layout) {
+    networkLoop.execute(() -> monitor.configure(network));
+    return apps.setLayout(layout);
+  }
+
+  public Network network() {
+    return apps.network();
+  }
+
+  /** Returns the apps, their state and their layout. */
+  public AppHost apps() {
+    return apps;
+  }
+
+  public Counters counters() {
+    return counters;
+  }
+
+  public boolean isConnected(DatapathId id) {
+    return connections.find(id) != null;
+  }
+
+  /** Gives the switches that have been audited and have confirmed every change since. */
+  public CompletableFuture<Set<DatapathId>> synchronizedSwitches() {
+    return reconciler.synchronizedSwitches();
+  }
+
+  /** Gives whether every port's role is known, the apps are idle and every rule is confirmed. */
+  public CompletableFuture<Boolean> isSettled() {
+    CompletableFuture<Boolean> settled = new CompletableFuture<>();
+    // A timer is not itself counted as activity.
+    synchronizedSwitches()
+        .thenAccept(
+            synced ->
+                networkLoop.after(
+                    Duration.ofMillis(1),
+                    () ->
+                        settled.complete(
+                            loops.activity().isIdle()
+                                && monitor.isSettled()
+                                && connections.all().stream()
+                                    .allMatch(each -> synced.contains(each.id())))));
+    return settled;
+  }
+
+  /** Gives the rules that the switch should have, with their owners. */
+  public CompletableFuture<List<DesiredState.Owned<Rule>>> desiredRules(DatapathId id) {
+    return CompletableFuture.supplyAsync(() -> desired.rules(id), rulesLoop);
+  }
+
+  /** Reads a switch's rules and groups from it. Fails if it is not connected. */
+  public CompletableFuture<SwitchTables> readTables(DatapathId id) {
+    SwitchConnection connection = connections.find(id);
+    return connection == null
+        ? CompletableFuture.failedFuture(new IOException("switch " + id + " is not connected"))
+        : SwitchTables.read(connection, java.util.concurrent.ForkJoinPool.commonPool());
+  }
+
+  /** Stops, and leaves the switches forwarding with the rules that they have. */
+  @Override
+  public void close() {
+    // With the rules loop and the connections gone, nothing that stopping sets off can reach a
+    // switch.
+    rulesLoop.close();
+    transport.close();
+    apps.stopAll().completeOnTimeout(null, 3, TimeUnit.SECONDS).join();
+    loops.close();
+  }
+}

@@ -1,0 +1,27 @@
+package dev.holdfast.core.apps;
+
+import dev.holdfast.codec.address.DatapathId;
+import dev.holdfast.codec.message.Message;
+import dev.holdfast.codec.rule.Rule;
+import dev.holdfast.core.flows.Programs;
+import dev.holdfast.core.loop.Loops;
+import dev.holdfast.core.statistics.Counters;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.List;
+import java.util.function.BiConsumer;
+import java.util.function.BiFunction;
+
+/**
+ * All that the core offers apps, in a daemon or offline.
+ *
+ * @param sender sends a packet-out, or drops it
+ * @param inherited gives the rules of a slot that a switch had when it connected
+ */
+public record Services(
+    Loops loops,
+    Programs programs,
+    Counters counters,
+    MeterRegistry metrics,
+    BiConsumer<DatapathId, Message> sender,
+    BiFunction<DatapathId, Integer, List<Rule>> inherited,
+    boolean offline) {}

@@ -1,0 +1,130 @@
+package dev.holdfast.core.flows;
+
+import dev.holdfast.api.flows.OutputRewriter;
+import dev.holdfast.api.flows.Program;
+import dev.holdfast.api.flows.Rules;
+import dev.holdfast.codec.address.DatapathId;
+import dev.holdfast.codec.message.FlowMod;
+import dev.holdfast.codec.message.Message;
+import dev.holdfast.codec.rule.Rule;
+import dev.holdfast.core.loop.Futures;
+import dev.holdfast.core.loop.Loop;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** Every owner's programs. Any thread may call; the work is done on the rules loop, in order. */
+public final class Programs {
+  private final DesiredState desired;
+  private final Writer writer;
+  private final Loop loop;
+  private final Map<Owner, Map<Object, Holding>> holdings = new HashMap<>();
+  private @Nullable Owner rewriterOwner;
+
+  public Programs(DesiredState desired, Writer writer, Loop loop) {
+    this.desired = desired;
+    this.writer = writer;
+    this.loop = loop;
+  }
+
+  /** See {@link Rules#install}. */
+  public CompletableFuture<Void> install(Owner owner, Object key, Program program) {
+    return Futures.submit(
+        loop,
+        () -> {
+          Map<Object, Holding> held = holdings.computeIfAbsent(owner, none -> new HashMap<>());
+          Holding holding =
+              held.computeIfAbsent(key, none -> new Holding(owner, desired, writer, loop));
+          return holding
+              .change(program)
+              .whenComplete(
+                  (done, failure) -> {
+                    if (holding.isEmpty()) {
+                      held.remove(key, holding);
+                    }
+                  });
+        });
+  }
+
+  /** See {@link Rules#send}. */
+  public CompletableFuture<Void> send(Owner owner, DatapathId switchId, Rule rule) {
+    return Futures.submit(
+        loop,
+        () ->
+            writer.write(
+                switchId,
+                owner,
+                List.of(
+                    FlowMod.add(
+                        desired.rewritten(switchId, owner, rule),
+                        Owner.untrackedCookie(owner.slot()),
+                        FlowMod.SEND_FLOW_REMOVED))));
+  }
+
+  /** See {@link Rules#retract}. */
+  public CompletableFuture<Void> retract(Owner owner, DatapathId switchId, Rule rule) {
+    return Futures.submit(
+        loop,
+        () ->
+            writer.write(
+                switchId,
+                owner,
+                List.of(FlowMod.delete(rule).ifCookie(Owner.untrackedCookie(owner.slot())))));
+  }
+
+  /** Deletes all that the owner sent, or had the switches learn. */
+  public void retractAll(Owner owner, Collection<DatapathId> switches) {
+    List<Message> delete = List.of(FlowMod.deleteByCookie(Owner.untrackedCookie(owner.slot()), -1));
+    loop.execute(() -> switches.forEach(switchId -> writer.write(switchId, owner, delete)));
+  }
+
+  /** See {@link Rules#rewriteOutputs}. */
+  public CompletableFuture<Void> rewriteOutputs(Owner owner, OutputRewriter rewriter) {
+    return Futures.submit(loop, () -> rewrite(owner, rewriter));
+  }
+
+  private CompletableFuture<Void> rewrite(Owner owner, OutputRewriter rewriter) {
+    rewriterOwner = owner;
+    List<CompletableFuture<Void>> sent = new ArrayList<>();
+    desired
+        .rewriteWith(rewriter)
+        .forEach((switchId, messages) -> sent.add(writer.write(switchId, owner, messages)));
+    return Futures.allOf(sent);
+  }
+
+  /** Gives the rules in the owner's programs, by switch, as the owner wrote them. */
+  public CompletableFuture<Map<DatapathId, List<Rule>>> rulesOf(Owner owner) {
+    return CompletableFuture.supplyAsync(
+        () ->
+            holdings.getOrDefault(owner, Map.of()).values().stream()
+                .flatMap(holding -> holding.program().rules().stream())
+                .collect(
+                    Collectors.groupingBy(
+                        Program.Entry::switchId,
+                        Collectors.mapping(Program.Entry::value, Collectors.toList()))),
+        loop);
+  }
+
+  /** Removes the owner's rewriter and then its programs. */
+  public void retire(Owner owner) {
+    loop.execute(
+        () -> {
+          CompletableFuture<Void> unwritten =
+              owner.equals(rewriterOwner)
+                  ? rewrite(owner, OutputRewriter.NONE)
+                  : CompletableFuture.completedFuture(null);
+          unwritten.whenComplete(
+              (done, failure) -> {
+                Map<Object, Holding> held = holdings.remove(owner);
+                if (held != null) {
+                  List.copyOf(held.values()).forEach(holding -> holding.change(Program.EMPTY));
+                }
+              });
+        });
+  }
+}

@@ -1,0 +1,119 @@
+package dev.holdfast.core.network;
+
+import dev.holdfast.api.packets.Arrival;
+import dev.holdfast.api.topology.PortId;
+import dev.holdfast.codec.message.ErrorMessage;
+import dev.holdfast.codec.message.FlowRemoved;
+import dev.holdfast.codec.message.Frame;
+import dev.holdfast.codec.message.MessageType;
+import dev.holdfast.codec.message.PacketIn;
+import dev.holdfast.codec.packet.Packet;
+import dev.holdfast.core.apps.AppHost;
+import dev.holdfast.core.connection.PortDescription;
+import dev.holdfast.core.connection.SwitchConnection;
+import dev.holdfast.core.connection.SwitchListener;
+import dev.holdfast.core.loop.Loop;
+import dev.holdfast.core.loop.RepeatLog;
+import dev.holdfast.core.pipeline.Tables;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
+import java.util.Collection;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Sorts what switches send: apps' packets are handled here, the rest goes to the network loop. */
+public final class SwitchEvents implements SwitchListener {
+  private static final Logger LOG = LoggerFactory.getLogger(SwitchEvents.class);
+
+  /**
+   * How many of one port's packets may wait for the network loop, so that none crowds out others.
+   */
+  private static final int MAX_WAITING_PER_PORT = 512;
+
+  private final NetworkMonitor monitor;
+  private final AppHost apps;
+  private final Loop loop;
+  private final Counter packets;
+  private final Counter dropped;
+  private final Map<PortId, Integer> waiting = new ConcurrentHashMap<>();
+
+  public SwitchEvents(NetworkMonitor monitor, AppHost apps, Loop loop, MeterRegistry metrics) {
+    this.monitor = monitor;
+    this.apps = apps;
+    this.loop = loop;
+    packets = metrics.counter("holdfast.packets.received");
+    dropped = metrics.counter("holdfast.packets.dropped", "reason", "port-flooding");
+  }
+
+  @Override
+  public void connected(SwitchConnection connection) {
+    loop.execute(() -> monitor.connected(connection));
+  }
+
+  @Override
+  public void disconnected(SwitchConnection connection) {
+    loop.execute(() -> monitor.disconnected(connection));
+  }
+
+  @Override
+  public void received(SwitchConnection connection, Frame frame) {
+    switch (frame.type()) {
+      case MessageType.PACKET_IN -> packetIn(connection, PacketIn.decode(frame));
+      case MessageType.PORT_STATUS -> {
+        Collection<PortDescription> ports = connection.ports().values();
+        loop.execute(() -> monitor.portsChanged(connection, ports));
+      }
+      case MessageType.FLOW_REMOVED -> apps.ruleRemoved(connection.id(), FlowRemoved.decode(frame));
+      case MessageType.ERROR -> {
+        if (frame.xid() >= 0) {
+          RepeatLog.warn(
+              LOG,
+              "Switch "
+                  + connection.name()
+                  + " reports an error: "
+                  + ErrorMessage.decode(frame).describe());
+        }
+      }
+      default -> {}
+    }
+  }
+
+  private void packetIn(SwitchConnection connection, PacketIn message) {
+    packets.increment();
+    if (message.data().length() < Packet.MIN_LENGTH) {
+      return;
+    }
+    PortId port = new PortId(connection.id(), message.inPort());
+    Packet packet = new Packet(message.data());
+    switch (message.table()) {
+      case Tables.DISCOVERY ->
+          monitor
+              .probes
+              .read(packet)
+              .ifPresent(
+                  probe ->
+                      handOff(connection, port, () -> monitor.discovery.probeArrived(port, probe)));
+      case Tables.ADMISSION ->
+          handOff(connection, port, () -> monitor.admission.strangerArrived(port, packet));
+      case Tables.ADDRESSES ->
+          handOff(connection, port, () -> monitor.admission.addressArrived(port, packet));
+      default -> apps.packetArrived(new Arrival(port, message.table(), packet));
+    }
+  }
+
+  private void handOff(SwitchConnection connection, PortId port, Runnable task) {
+    if (!connection.ports().containsKey(port.number())
+        || waiting.getOrDefault(port, 0) >= MAX_WAITING_PER_PORT) {
+      dropped.increment();
+      return;
+    }
+    waiting.merge(port, 1, Integer::sum);
+    loop.execute(
+        () -> {
+          waiting.computeIfPresent(port, (key, count) -> count == 1 ? null : count - 1);
+          task.run();
+        });
+  }
+}

@@ -1,0 +1,194 @@
+package dev.holdfast.core.topology;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.HashMultiset;
+import com.google.common.collect.Multiset;
+import dev.holdfast.api.settings.Durations;
+import dev.holdfast.api.topology.Link;
+import dev.holdfast.api.topology.Port;
+import dev.holdfast.api.topology.PortId;
+import dev.holdfast.api.topology.Switch;
+import dev.holdfast.api.topology.Topology;
+import dev.holdfast.codec.address.DatapathId;
+import dev.holdfast.codec.address.MacAddress;
+import dev.holdfast.codec.rule.Ports;
+import dev.holdfast.core.connection.PortDescription;
+import dev.holdfast.core.loop.Loop;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The switches, ports and links as they stand, and their snapshot. Network loop only. */
+public final class Fabric {
+  private static final Logger LOG = LoggerFactory.getLogger(Fabric.class);
+
+  final Map<DatapathId, SwitchState> switches = new HashMap<>();
+  final FlapDamping damping = new FlapDamping();
+
+  private final Loop loop;
+  private final Supplier<NetworkSettings> settings;
+  private final Runnable onChange;
+  private final Set<Link> links = new TreeSet<>();
+  private final Multiset<MacAddress> portAddresses = HashMultiset.create();
+
+  public Fabric(Loop loop, Supplier<NetworkSettings> settings, Runnable onChange) {
+    this.loop = loop;
+    this.settings = settings;
+    this.onChange = onChange;
+  }
+
+  public boolean knows(DatapathId id) {
+    return switches.containsKey(id);
+  }
+
+  /**
+   * Returns whether the address is a switch port's, from which a Linux switch's kernel chatters.
+   */
+  public boolean isPortAddress(MacAddress mac) {
+    return portAddresses.contains(mac);
+  }
+
+  /** Returns the role of a port that is up. */
+  public Optional<Port.Role> role(PortId id) {
+    return Optional.ofNullable(port(id)).filter(PortState::isUp).map(port -> port.role);
+  }
+
+  /** Returns whether every port of the switch that is up has a role that probes have confirmed. */
+  public boolean isDecided(DatapathId id) {
+    SwitchState state = switches.get(id);
+    return state == null || state.ports.values().stream().noneMatch(PortState::isUndecided);
+  }
+
+  /** Has the next snapshot read the capacities again. */
+  public void settingsChanged() {
+    switches.keySet().forEach(this::changed);
+  }
+
+  public Topology snapshot() {
+    NetworkSettings now = settings.get();
+    List<Switch> all = switches.values().stream().map(state -> state.snapshot(now)).toList();
+    Map<Boolean, List<Link>> byHeld =
+        links.stream().collect(Collectors.partitioningBy(link -> damping.holds(link, loop.now())));
+    List<Link> usable = new ArrayList<>(requireNonNull(byHeld.get(false)));
+    Topology topology = Topology.of(all, usable);
+    for (Link held : requireNonNull(byHeld.get(true))) {
+      // A flapping link is better than none.
+      if (!topology.connects(held.from().switchId(), held.to().switchId())) {
+        usable.add(held);
+        topology = Topology.of(all, usable);
+      }
+    }
+    return topology;
+  }
+
+  @Nullable PortState port(PortId id) {
+    SwitchState state = switches.get(id.switchId());
+    return state == null ? null : state.ports.get(id.number());
+  }
+
+  PortState addPort(SwitchState state, PortDescription description) {
+    PortState port = new PortState(new PortId(state.id, description.number()), description);
+    state.ports.put(description.number(), port);
+    portAddresses.add(description.mac());
+    changed(state.id);
+    return port;
+  }
+
+  void describe(PortState port, PortDescription description) {
+    portAddresses.remove(port.description.mac());
+    portAddresses.add(description.mac());
+    port.description = description;
+    changed(port.id.switchId());
+  }
+
+  void removePort(SwitchState state, PortState port, String reason) {
+    disconnect(port, reason);
+    port.epoch++;
+    state.ports.remove(port.id.number());
+    portAddresses.remove(port.description.mac());
+    changed(state.id);
+  }
+
+  void setRole(PortState port, Port.Role role) {
+    port.roundsToEdge = 0;
+    if (port.role != role) {
+      port.role = role;
+      changed(port.id.switchId());
+    }
+  }
+
+  /** Notes that probes from {@code peer} now arrive at the port, which may complete a link. */
+  void hear(PortState port, PortState peer) {
+    port.heard = peer;
+    port.link()
+        .ifPresent(
+            link -> {
+              port.formerPeer = peer.id;
+              peer.formerPeer = port.id;
+              links.add(link.undirected());
+              Duration hold = damping.returned(link, loop.now(), settings.get().flapHold());
+              if (hold.isZero()) {
+                LOG.info("Link {} is up", name(link));
+              } else {
+                LOG.warn(
+                    "Link {} is flapping; it is held back for {}",
+                    name(link),
+                    Durations.print(hold));
+                loop.after(hold, onChange);
+              }
+              onChange.run();
+            });
+  }
+
+  /** Notes that probes no longer arrive at the port. */
+  void silence(PortState port, String reason) {
+    Optional<Link> lost = port.link();
+    port.heard = null;
+    lost.ifPresent(
+        link -> {
+          links.remove(link.undirected());
+          damping.failed(link, loop.now());
+          onChange.run();
+          // The repair goes first.
+          String name = name(link);
+          loop.execute(() -> LOG.warn("Link {} is down: {}", name, reason));
+        });
+  }
+
+  /** Notes that probes cross the port's link in neither direction. */
+  void disconnect(PortState port, String reason) {
+    PortState peer = port.heard;
+    silence(port, reason);
+    if (peer != null && port.equals(peer.heard)) {
+      peer.heard = null;
+    }
+  }
+
+  void changed(DatapathId id) {
+    SwitchState state = switches.get(id);
+    if (state != null) {
+      state.published = null;
+    }
+    onChange.run();
+  }
+
+  String name(PortId port) {
+    SwitchState state = switches.get(port.switchId());
+    return state == null ? port.toString() : state.name + ":" + Ports.name(port.number());
+  }
+
+  private String name(Link link) {
+    return name(link.undirected().from()) + "-" + name(link.undirected().to());
+  }
+}
