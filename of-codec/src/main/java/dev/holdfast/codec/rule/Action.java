@@ -79,10 +79,7 @@ public interface Action {
   record SetField(Field field, Bits value) implements Action {
     @Override
     public String toString() {
-      return "set_field:"
-          + MatchPrinter.value(field, value)
-          + "->"
-          + (field == Field.IN_PORT ? "in_port_oxm" : field.ovsName());
+      return "set_field:" + MatchPrinter.value(field, value) + "->" + field.ovsName();
     }
   }
 

@@ -1,5 +1,6 @@
 package dev.holdfast.codec.rule;
 
+import dev.holdfast.codec.match.Field;
 import dev.holdfast.codec.match.MatchWire;
 import dev.holdfast.codec.match.Term;
 import dev.holdfast.codec.wire.Bytes;
@@ -21,6 +22,11 @@ public final class ActionWire {
   private static final int SET_FIELD = 25;
   static final int EXPERIMENTER = 0xffff;
 
+  /** OpenFlow forbids setting its ingress port field. Open vSwitch allows its own, of 16 bits. */
+  private static final int NXM_IN_PORT = 0x00000002;
+
+  private static final int FIRST_RESERVED_PORT = 0xff00;
+
   private ActionWire() {}
 
   public static void write(ByteBuf out, List<Action> actions) {
@@ -36,6 +42,8 @@ public final class ActionWire {
       begin(out, OUTPUT).writeInt(output.port()).writeShort(output.maxLength());
     } else if (action instanceof Action.ToGroup group) {
       begin(out, GROUP).writeInt(group.id());
+    } else if (action instanceof Action.SetField set && set.field() == Field.IN_PORT) {
+      begin(out, SET_FIELD).writeInt(NXM_IN_PORT).writeShort((int) set.value().low());
     } else if (action instanceof Action.SetField set) {
       set.value()
           .writeTo(begin(out, SET_FIELD).writeInt(set.field().header(false)), set.field().length());
@@ -74,7 +82,7 @@ public final class ActionWire {
         switch (type) {
           case OUTPUT -> new Action.Output(in.readInt(), in.readUnsignedShort());
           case GROUP -> new Action.ToGroup(in.readInt());
-          case SET_FIELD -> setField(MatchWire.readTerm(Bytes.read(in, in.readableBytes())));
+          case SET_FIELD -> setField(Bytes.read(in, in.readableBytes()));
           case PUSH_VLAN -> new Action.PushVlan(in.readUnsignedShort());
           case POP_VLAN -> new Action.PopVlan();
           case PUSH_MPLS -> new Action.PushMpls(in.readUnsignedShort());
@@ -89,7 +97,12 @@ public final class ActionWire {
         : new Action.Foreign(Bytes.read(in.readerIndex(0), in.readableBytes()));
   }
 
-  private static @Nullable Action setField(@Nullable Term term) {
+  private static @Nullable Action setField(Bytes entry) {
+    if (entry.length() >= 6 && entry.i32(0) == NXM_IN_PORT) {
+      int port = entry.u16(4);
+      return Action.set(Field.IN_PORT, port < FIRST_RESERVED_PORT ? port : port | 0xffff0000L);
+    }
+    Term term = MatchWire.readTerm(entry);
     return term != null && term.isExact() ? new Action.SetField(term.field(), term.value()) : null;
   }
 }
