@@ -30,4 +30,18 @@ public interface OutputRewriter {
 
   /** Returns the buckets that the group should have. */
   List<Group.Bucket> rewrite(DatapathId switchId, Group group);
+
+  /**
+   * Returns the instructions that a rewritten rule had before. A {@linkplain
+   * dev.holdfast.api.relay.Relay relayed} rule that this does not bring back exactly must carry a
+   * copy of them in the switch.
+   */
+  default Instructions restore(DatapathId switchId, Rule rule) {
+    return rule.instructions();
+  }
+
+  /** Returns the buckets that a rewritten group had before. */
+  default List<Group.Bucket> restore(DatapathId switchId, Group group) {
+    return group.buckets();
+  }
 }
