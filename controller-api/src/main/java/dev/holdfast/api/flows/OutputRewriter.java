@@ -32,9 +32,8 @@ public interface OutputRewriter {
   List<Group.Bucket> rewrite(DatapathId switchId, Group group);
 
   /**
-   * Returns the instructions that a rewritten rule had before. A {@linkplain
-   * dev.holdfast.api.relay.Relay relayed} rule that this does not bring back exactly must carry a
-   * copy of them in the switch.
+   * Returns the instructions that a rewritten rule had before. A {@linkplain Rules#relay relayed}
+   * rule that this does not bring back exactly must carry a copy of them in the switch.
    */
   default Instructions restore(DatapathId switchId, Rule rule) {
     return rule.instructions();

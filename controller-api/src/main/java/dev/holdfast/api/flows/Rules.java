@@ -1,6 +1,8 @@
 package dev.holdfast.api.flows;
 
 import dev.holdfast.api.app.Needs;
+import dev.holdfast.api.relay.Guest;
+import dev.holdfast.api.relay.Shim;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.rule.Rule;
 import java.util.List;
@@ -54,4 +56,19 @@ public interface Rules {
    * @throws IllegalStateException unless the app has {@link Needs#protection}
    */
   CompletableFuture<Void> rewriteOutputs(OutputRewriter rewriter);
+
+  /**
+   * Lets another, unmodified controller write rules. Every switch appears to it, on a connection of
+   * its own, as a switch that speaks OpenFlow 1.3 and 1.0 and consists of the guest's share. Either
+   * side may come and go; the guest's entries stay meanwhile. They pass through the shim, and then
+   * through the {@link OutputRewriter} in force.
+   *
+   * <p>When the app stops, the connections close and the guest's entries are removed, unless a
+   * reload restarts the app and it asks for an equal guest: that one carries on undisturbed.
+   *
+   * @return completes when the guest's entries on the connected switches follow this shim
+   * @throws IllegalStateException unless the app has {@link Needs#withRelay}
+   * @throws IllegalArgumentException if the share overlaps another guest's, or the app's tables
+   */
+  CompletableFuture<Void> relay(Guest guest, Shim shim);
 }

@@ -105,7 +105,13 @@ public final class AppHost {
           app.owner.name(),
           app.stop(loop).thenCompose(ended -> services.programs().rulesOf(app.owner)));
     }
+    List<String> relaying =
+        target.shares().stream()
+            .filter(share -> share.needs().relays())
+            .map(share -> share.app().name())
+            .toList();
     return Futures.allOf(legacies.values())
+        .thenCompose(stopped -> services.programs().relay().keepOnly(relaying))
         .thenRunAsync(
             () -> {
               List<RunningApp> staying =

@@ -8,6 +8,8 @@ import dev.holdfast.api.flows.OutputRewriter;
 import dev.holdfast.api.flows.Pipeline;
 import dev.holdfast.api.flows.Program;
 import dev.holdfast.api.flows.Rules;
+import dev.holdfast.api.relay.Guest;
+import dev.holdfast.api.relay.Shim;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.match.Match;
 import dev.holdfast.codec.rule.Group;
@@ -90,6 +92,16 @@ final class AppRules implements Rules {
         share.needs().role() == Needs.Role.PROTECTION,
         "only an app with Needs.protection() may rewrite outputs");
     return unlessStopped(() -> services.programs().rewriteOutputs(owner, rewriter));
+  }
+
+  @Override
+  public CompletableFuture<Void> relay(Guest guest, Shim shim) {
+    checkState(share.needs().relays(), "only an app with Needs.withRelay() may relay");
+    checkArgument(
+        !guest.share().tables().contains(share.pipeline().firstTable()),
+        "an app that routes can hand out only parts of the switches");
+    return unlessStopped(
+        () -> services.programs().relay().connect(owner, owner.name(), guest, shim));
   }
 
   /** Offers the rules of the run that this one replaces, for as long as those stay installed. */

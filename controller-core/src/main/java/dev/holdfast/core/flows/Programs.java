@@ -9,6 +9,7 @@ import dev.holdfast.codec.message.Message;
 import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
+import dev.holdfast.core.relay.Relay;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -24,12 +25,18 @@ public final class Programs {
   private final Writer writer;
   private final Loop loop;
   private final Map<Owner, Map<Object, Holding>> holdings = new HashMap<>();
+  private final Relay relay = new Relay();
   private @Nullable Owner rewriterOwner;
 
   public Programs(DesiredState desired, Writer writer, Loop loop) {
     this.desired = desired;
     this.writer = writer;
     this.loop = loop;
+  }
+
+  /** Returns the relay, which holds what other controllers write on an owner's behalf. */
+  public Relay relay() {
+    return relay;
   }
 
   /** See {@link Rules#install}. */
@@ -94,7 +101,8 @@ public final class Programs {
     desired
         .rewriteWith(rewriter)
         .forEach((switchId, messages) -> sent.add(writer.write(switchId, owner, messages)));
-    return Futures.allOf(sent);
+    sent.add(relay.protectWith(rewriter));
+    return Futures.on(loop, Futures.allOf(sent));
   }
 
   /** Gives the rules in the owner's programs, by switch, as the owner wrote them. */
@@ -110,10 +118,11 @@ public final class Programs {
         loop);
   }
 
-  /** Removes the owner's rewriter and then its programs. */
+  /** Removes the owner's guests, its rewriter and then its programs. */
   public void retire(Owner owner) {
     loop.execute(
         () -> {
+          relay.retire(owner);
           CompletableFuture<Void> unwritten =
               owner.equals(rewriterOwner)
                   ? rewrite(owner, OutputRewriter.NONE)

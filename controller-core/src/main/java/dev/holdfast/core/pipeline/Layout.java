@@ -89,7 +89,7 @@ public final class Layout implements Audit.Exemptions {
           app,
           needs,
           REMAINING_SLOT,
-          Tables.REMAINING,
+          needs.relays() ? Tables.RELAYED : Tables.REMAINING,
           Tables.BLOCK,
           Tables.REMAINING + Tables.BLOCK,
           firstTag,
@@ -170,9 +170,9 @@ public final class Layout implements Audit.Exemptions {
   @Override
   public boolean exempts(FlowStats rule) {
     return (Owner.isUntracked(rule.cookie()) && ownerOf(rule.cookie()).isPresent())
-        || (rule.rule().table() >= Tables.RELAYED
-            && relays()
-            && (rule.cookie() >>> 48 & 0xffc0) != Owner.cookiePrefix(0) >>> 48);
+        || (relays()
+            && rule.rule().table()
+                >= Tables.RELAYED + (has(Needs.Role.REMAINING_TRAFFIC) ? Tables.BLOCK : 0));
   }
 
   @Override

@@ -46,7 +46,7 @@ public interface Responder {
 
   /** Sends a request that nobody waits for, and whose failure nobody could act on. */
   default void tell(Frame request) {
-    CompletableFuture<Void> unused = handle(request, answer -> {});
+    handle(request, answer -> {});
   }
 
   /** Takes requests one after another. */
