@@ -58,7 +58,7 @@ public final class Controller implements AutoCloseable {
                 metrics,
                 connections::send,
                 reconciler::inherited,
-                false),
+                Services.Mode.LIVE),
             networkLoop);
     monitor =
         new NetworkMonitor(

@@ -61,7 +61,7 @@ final class AppPackets implements Packets {
   }
 
   void handle(Arrival arrival) {
-    if (services.offline()) {
+    if (!services.isLive()) {
       handler.accept(arrival);
     } else if (!quarantined) {
       handleHere(arrival);

@@ -73,7 +73,7 @@ final class RunningApp implements AppContext {
             share.app().start(this);
             LOG.info("Started app {}", owner.name());
           } catch (RuntimeException | LinkageError | AssertionError e) {
-            if (services.offline()) {
+            if (!services.isLive()) {
               throw e;
             }
             LOG.error("App {} failed to start", owner.name(), e);
@@ -114,7 +114,7 @@ final class RunningApp implements AppContext {
     try {
       listener.accept(now);
     } catch (RuntimeException e) {
-      if (services.offline()) {
+      if (!services.isLive()) {
         throw e;
       }
       RepeatLog.error(LOG, "app " + owner.name() + " failed", e);
@@ -228,6 +228,6 @@ final class RunningApp implements AppContext {
 
   @Override
   public boolean isOffline() {
-    return services.offline();
+    return services.mode() == Services.Mode.OFFLINE;
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.core.apps;
 
+import dev.holdfast.api.app.AppContext;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.message.Message;
 import dev.holdfast.codec.rule.Rule;
@@ -24,4 +25,18 @@ public record Services(
     MeterRegistry metrics,
     BiConsumer<DatapathId, Message> sender,
     BiFunction<DatapathId, Integer, List<Rule>> inherited,
-    boolean offline) {}
+    Mode mode) {
+  /** What is behind the services. */
+  public enum Mode {
+    /** Switches. An app's exceptions are logged and contained. */
+    LIVE,
+    /** A model that sends packets. Exceptions escape, to fail the test. */
+    MODELLED,
+    /** Nothing: see {@link AppContext#isOffline}. Exceptions escape. */
+    OFFLINE
+  }
+
+  boolean isLive() {
+    return mode == Mode.LIVE;
+  }
+}

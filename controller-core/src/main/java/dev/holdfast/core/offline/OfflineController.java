@@ -61,7 +61,7 @@ public final class OfflineController {
                 new SimpleMeterRegistry(),
                 switches,
                 (switchId, slot) -> List.of(),
-                true),
+                Services.Mode.OFFLINE),
             loops.create("network"));
     setApps(apps);
   }
