@@ -18,6 +18,8 @@ import dev.holdfast.core.loop.Loop;
 import dev.holdfast.core.loop.ThreadLoops;
 import dev.holdfast.core.network.NetworkMonitor;
 import dev.holdfast.core.network.SwitchEvents;
+import dev.holdfast.core.ovsdb.Ovsdb;
+import dev.holdfast.core.ovsdb.OvsdbSettings;
 import dev.holdfast.core.pipeline.Layout;
 import dev.holdfast.core.statistics.Counters;
 import dev.holdfast.core.statistics.SwitchCounters;
@@ -26,6 +28,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -42,9 +45,11 @@ public final class Controller implements AutoCloseable {
   private final Reconciler reconciler;
   private final AppHost apps;
   private final NetworkMonitor monitor;
+  private final Optional<Ovsdb> ovsdb;
 
   /** Builds a controller that does nothing until it is {@linkplain #start started}. */
-  private Controller(NetworkSettings network, MeterRegistry metrics) {
+  private Controller(NetworkSettings network, OvsdbSettings databases, MeterRegistry metrics) {
+    ovsdb = Ovsdb.start(databases);
     connections = new Connections(metrics);
     counters = new SwitchCounters(connections, loops.create("statistics"));
     reconciler = new Reconciler(desired, () -> apps().layout(), rulesLoop, loops.activity());
@@ -58,6 +63,7 @@ public final class Controller implements AutoCloseable {
                 metrics,
                 connections::send,
                 reconciler::inherited,
+                ovsdb,
                 Services.Mode.LIVE),
             networkLoop);
     monitor =
@@ -74,7 +80,18 @@ public final class Controller implements AutoCloseable {
   public static Controller start(
       OpenFlowSettings openflow, NetworkSettings network, Layout layout, MeterRegistry metrics)
       throws IOException {
-    Controller controller = new Controller(network, metrics);
+    return start(openflow, OvsdbSettings.NONE, network, layout, metrics);
+  }
+
+  /** The same, with the switches' databases. */
+  public static Controller start(
+      OpenFlowSettings openflow,
+      OvsdbSettings databases,
+      NetworkSettings network,
+      Layout layout,
+      MeterRegistry metrics)
+      throws IOException {
+    Controller controller = new Controller(network, databases, metrics);
     try {
       controller.reconfigure(network, layout).join();
       OpenFlowServer.listen(openflow, controller.transport, controller.connections);
@@ -151,6 +168,7 @@ public final class Controller implements AutoCloseable {
     // switch.
     rulesLoop.close();
     transport.close();
+    ovsdb.ifPresent(Ovsdb::close);
     apps.stopAll().completeOnTimeout(null, 3, TimeUnit.SECONDS).join();
     loops.close();
   }

@@ -5,12 +5,14 @@ import dev.holdfast.api.app.AppContext;
 import dev.holdfast.api.app.Cancellable;
 import dev.holdfast.api.flows.Pipeline;
 import dev.holdfast.api.flows.Rules;
+import dev.holdfast.api.ovsdb.SwitchDatabase;
 import dev.holdfast.api.packets.Packets;
 import dev.holdfast.api.statistics.Statistics;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.core.flows.Owner;
 import dev.holdfast.core.loop.Loop;
 import dev.holdfast.core.loop.RepeatLog;
+import dev.holdfast.core.ovsdb.Ovsdb;
 import dev.holdfast.core.pipeline.Layout;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
@@ -44,6 +46,7 @@ final class RunningApp implements AppContext {
   private final Supplier<Network> network;
   private final Loop loop;
   private final AppStatistics statistics;
+  private final SwitchDatabase ovsdb;
   private final Supplier<MeterRegistry> metrics =
       com.google.common.base.Suppliers.memoize(this::createMetrics);
   private final List<Consumer<Network>> listeners = new CopyOnWriteArrayList<>();
@@ -63,6 +66,9 @@ final class RunningApp implements AppContext {
     rules = new AppRules(owner, share, services, loop);
     packets = new AppPackets(name, services, delivery, loop);
     statistics = new AppStatistics(services.counters(), share.slot(), loop);
+    Optional<Ovsdb.Client> client = services.ovsdb().map(Ovsdb::open);
+    client.ifPresent(opened -> stopTasks.add(opened::close));
+    ovsdb = client.isPresent() ? client.get() : SwitchDatabase.NONE;
   }
 
   /** Starts the app on its thread. If it throws, {@code onFailure} is called there. */
@@ -163,6 +169,11 @@ final class RunningApp implements AppContext {
   @Override
   public Statistics statistics() {
     return statistics;
+  }
+
+  @Override
+  public SwitchDatabase ovsdb() {
+    return ovsdb;
   }
 
   @Override

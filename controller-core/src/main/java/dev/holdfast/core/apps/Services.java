@@ -6,9 +6,11 @@ import dev.holdfast.codec.message.Message;
 import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.core.flows.Programs;
 import dev.holdfast.core.loop.Loops;
+import dev.holdfast.core.ovsdb.Ovsdb;
 import dev.holdfast.core.statistics.Counters;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.BiFunction;
 
@@ -25,6 +27,7 @@ public record Services(
     MeterRegistry metrics,
     BiConsumer<DatapathId, Message> sender,
     BiFunction<DatapathId, Integer, List<Rule>> inherited,
+    Optional<Ovsdb> ovsdb,
     Mode mode) {
   /** What is behind the services. */
   public enum Mode {

@@ -20,6 +20,7 @@ import dev.holdfast.core.statistics.Counters;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiConsumer;
 
@@ -61,6 +62,7 @@ public final class OfflineController {
                 new SimpleMeterRegistry(),
                 switches,
                 (switchId, slot) -> List.of(),
+                Optional.empty(),
                 Services.Mode.OFFLINE),
             loops.create("network"));
     setApps(apps);

@@ -7,6 +7,7 @@ import dev.holdfast.core.loop.Loops;
 import dev.holdfast.core.statistics.Counters;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
+import java.util.Optional;
 
 /** Services with no switches behind them. */
 final class TestServices {
@@ -20,6 +21,7 @@ final class TestServices {
         metrics,
         (switchId, message) -> {},
         (switchId, slot) -> List.of(),
+        Optional.empty(),
         Services.Mode.LIVE);
   }
 }

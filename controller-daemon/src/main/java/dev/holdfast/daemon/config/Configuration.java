@@ -1,6 +1,7 @@
 package dev.holdfast.daemon.config;
 
 import dev.holdfast.core.connection.OpenFlowSettings;
+import dev.holdfast.core.ovsdb.OvsdbSettings;
 import dev.holdfast.core.pipeline.Layout;
 import dev.holdfast.core.topology.NetworkSettings;
 import dev.holdfast.daemon.logging.Logging;
@@ -17,6 +18,7 @@ import java.util.Optional;
  */
 public record Configuration(
     OpenFlowSettings openflow,
+    OvsdbSettings ovsdb,
     ApiSettings api,
     Optional<Token> token,
     NetworkSettings network,
@@ -33,6 +35,7 @@ public record Configuration(
    */
   List<String> keysNeedingRestart(Configuration other) {
     List<String> keys = new ArrayList<>(Differences.between("openflow", openflow, other.openflow));
+    keys.addAll(Differences.between("ovsdb", ovsdb, other.ovsdb));
     keys.addAll(Differences.between("api", api, other.api));
     keys.remove("api.token-file");
     if (!stateFile.equals(other.stateFile)) {

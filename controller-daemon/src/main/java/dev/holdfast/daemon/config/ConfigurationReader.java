@@ -4,6 +4,7 @@ import com.google.common.base.Splitter;
 import dev.holdfast.api.app.App;
 import dev.holdfast.core.connection.OpenFlowSettings;
 import dev.holdfast.core.connection.TlsFiles;
+import dev.holdfast.core.ovsdb.OvsdbSettings;
 import dev.holdfast.core.pipeline.EnabledApp;
 import dev.holdfast.core.pipeline.Layout;
 import dev.holdfast.core.topology.NetworkSettings;
@@ -27,6 +28,7 @@ public final class ConfigurationReader {
   /** The file's top level. Each is read apart, so that one's problem hides none of another's. */
   record Sections(
       Node openflow,
+      Node ovsdb,
       Node api,
       Node network,
       Node apps,
@@ -85,6 +87,7 @@ public final class ConfigurationReader {
       }
       binder.bind(root, Sections.class);
       var openflow = section("openflow", OpenFlowSettings.class);
+      var ovsdb = section("ovsdb", OvsdbSettings.class);
       var api = section("api", ApiSettings.class);
       var network = section("network", NetworkSettings.class);
       var logLevel = ifGiven("log-level", Logging.Detail.class);
@@ -100,6 +103,7 @@ public final class ConfigurationReader {
       return Optional.of(
           new Configuration(
               openflow.orElseThrow(),
+              ovsdb.orElseThrow(),
               api.orElseThrow(),
               token,
               network.orElseThrow(),

@@ -30,7 +30,9 @@ public final class Daemon implements AutoCloseable {
     Configuration config = reader.read(text);
     Logging.show(config.logLevel());
     PrometheusMeterRegistry metrics = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-    controller = Controller.start(config.openflow(), config.network(), config.layout(), metrics);
+    controller =
+        Controller.start(
+            config.openflow(), config.ovsdb(), config.network(), config.layout(), metrics);
     try {
       EventLog events = new EventLog(metrics);
       reloader = new Reloader(reader, text, config, this::apply, events);
