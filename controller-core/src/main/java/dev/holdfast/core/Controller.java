@@ -70,6 +70,7 @@ public final class Controller implements AutoCloseable {
         new NetworkMonitor(
             network, connections, reconciler, counters, apps, networkLoop, loops.activity());
     connections.addListener(new SwitchEvents(monitor, apps, networkLoop, metrics));
+    programs.relay().serve(connections, reconciler::synchronizedSwitches);
   }
 
   /**
