@@ -1,9 +1,12 @@
 package dev.holdfast.api.statistics;
 
+import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.PortId;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.rule.Rule;
+import java.time.Instant;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** Port and rule counters, as rates. */
@@ -13,6 +16,12 @@ public interface Statistics {
 
   /** Returns what the port had received at the last reading. */
   Traffic received(PortId port);
+
+  /**
+   * Returns when the controller last had reason to think that a lately lost link worked: when a
+   * switch reported the loss or, if none did, when the last probe crossed.
+   */
+  Optional<Instant> lastAlive(Link link);
 
   /** Reads every port now, for an app that has a period of its own. */
   CompletableFuture<Void> refreshPorts();

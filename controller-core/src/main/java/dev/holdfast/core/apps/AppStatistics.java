@@ -2,6 +2,7 @@ package dev.holdfast.core.apps;
 
 import dev.holdfast.api.statistics.Statistics;
 import dev.holdfast.api.statistics.Traffic;
+import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.PortId;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.rule.Rule;
@@ -9,7 +10,9 @@ import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
 import dev.holdfast.core.statistics.Counters;
 import dev.holdfast.core.statistics.RuleMeters;
+import java.time.Instant;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /** One app's view of the counters. */
@@ -33,6 +36,11 @@ final class AppStatistics implements Statistics {
   @Override
   public Traffic received(PortId port) {
     return counters.received(port);
+  }
+
+  @Override
+  public Optional<Instant> lastAlive(Link link) {
+    return counters.lastAlive(link);
   }
 
   @Override

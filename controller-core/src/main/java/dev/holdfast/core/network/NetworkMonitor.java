@@ -77,6 +77,7 @@ public final class NetworkMonitor implements Discovery.Surroundings {
     this.apps = apps;
     this.loop = loop;
     fabric = new Fabric(loop, () -> this.settings, () -> changed(true));
+    fabric.onLoss(counters::linkLost);
     hosts = new HostTable(() -> this.settings, () -> changed(false));
     discovery = new Discovery(fabric, probes, loop, () -> this.settings, this);
     admission = new Admission(hosts, fabric, discovery, reconciler, connections, apps, loop);

@@ -1,10 +1,13 @@
 package dev.holdfast.core.statistics;
 
 import dev.holdfast.api.statistics.Traffic;
+import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.PortId;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.message.FlowStats;
+import java.time.Instant;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -17,6 +20,10 @@ public interface Counters {
 
   default Traffic received(PortId port) {
     return Traffic.NONE;
+  }
+
+  default Optional<Instant> lastAlive(Link link) {
+    return Optional.empty();
   }
 
   default CompletableFuture<Void> refreshPorts() {

@@ -1,6 +1,7 @@
 package dev.holdfast.core.statistics;
 
 import dev.holdfast.api.statistics.Traffic;
+import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.PortId;
 import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.address.DatapathId;
@@ -14,10 +15,13 @@ import dev.holdfast.core.connection.SwitchConnection;
 import dev.holdfast.core.flows.Owner;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
@@ -32,6 +36,7 @@ public final class SwitchCounters implements Counters {
   private final Loop loop;
   private final Map<DatapathId, Map<Integer, PortMeters>> switches = new ConcurrentHashMap<>();
   private final Map<DatapathId, CompletableFuture<Void>> readings = new ConcurrentHashMap<>();
+  private final Map<Link, Instant> lostLinks = new ConcurrentHashMap<>();
 
   public SwitchCounters(Connections connections, Loop loop) {
     this.connections = connections;
@@ -53,10 +58,21 @@ public final class SwitchCounters implements Counters {
     return meters == null ? Traffic.NONE : direction.apply(meters).traffic();
   }
 
+  @Override
+  public Optional<Instant> lastAlive(Link link) {
+    return Optional.ofNullable(lostLinks.get(link.undirected()));
+  }
+
+  public void linkLost(Link link, Instant lastAlive) {
+    lostLinks.put(link.undirected(), lastAlive);
+  }
+
   /** Forgets the switches that have left the topology. */
   public void retain(Topology topology) {
     switches.keySet().removeIf(id -> topology.find(id).isEmpty());
     readings.keySet().removeIf(id -> topology.find(id).isEmpty());
+    Instant longAgo = loop.clock().instant().minus(Duration.ofHours(1));
+    lostLinks.values().removeIf(longAgo::isAfter);
   }
 
   @Override

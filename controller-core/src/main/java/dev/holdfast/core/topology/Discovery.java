@@ -254,6 +254,7 @@ public final class Discovery {
       }
     }
     port.roundsToSilence = settings.get().silentRounds() + 1;
+    port.heardAt = loop.clock().instant();
     fabric.setRole(port, Role.FABRIC);
     fabric.setRole(sender, Role.FABRIC);
   }

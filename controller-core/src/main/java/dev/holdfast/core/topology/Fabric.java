@@ -16,6 +16,7 @@ import dev.holdfast.codec.rule.Ports;
 import dev.holdfast.core.connection.PortDescription;
 import dev.holdfast.core.loop.Loop;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -23,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -41,11 +43,17 @@ public final class Fabric {
   private final Runnable onChange;
   private final Set<Link> links = new TreeSet<>();
   private final Multiset<MacAddress> portAddresses = HashMultiset.create();
+  private BiConsumer<Link, Instant> onLoss = (link, lastAlive) -> {};
 
   public Fabric(Loop loop, Supplier<NetworkSettings> settings, Runnable onChange) {
     this.loop = loop;
     this.settings = settings;
     this.onChange = onChange;
+  }
+
+  /** Sets who is told of each lost link, and of when it last seemed to work. */
+  public void onLoss(BiConsumer<Link, Instant> listener) {
+    onLoss = listener;
   }
 
   public boolean knows(DatapathId id) {
@@ -153,12 +161,17 @@ public final class Fabric {
 
   /** Notes that probes no longer arrive at the port. */
   void silence(PortState port, String reason) {
+    lose(port, reason, port.heardAt);
+  }
+
+  private void lose(PortState port, String reason, Instant lastAlive) {
     Optional<Link> lost = port.link();
     port.heard = null;
     lost.ifPresent(
         link -> {
           links.remove(link.undirected());
           damping.failed(link, loop.now());
+          onLoss.accept(link, lastAlive);
           onChange.run();
           // The repair goes first.
           String name = name(link);
@@ -169,7 +182,7 @@ public final class Fabric {
   /** Notes that probes cross the port's link in neither direction. */
   void disconnect(PortState port, String reason) {
     PortState peer = port.heard;
-    silence(port, reason);
+    lose(port, reason, loop.clock().instant());
     if (peer != null && port.equals(peer.heard)) {
       peer.heard = null;
     }

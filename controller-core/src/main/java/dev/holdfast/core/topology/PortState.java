@@ -4,6 +4,7 @@ import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Port;
 import dev.holdfast.api.topology.PortId;
 import dev.holdfast.core.connection.PortDescription;
+import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -17,6 +18,9 @@ final class PortState {
   @Nullable PortState heard;
 
   int roundsToSilence;
+
+  /** When a probe last arrived. It only dates a failure, and decides nothing. */
+  Instant heardAt = Instant.EPOCH;
 
   /** The other end of the last link here. */
   @Nullable PortId formerPeer;
