@@ -3,6 +3,7 @@ package dev.holdfast.core.network;
 import com.google.common.base.Throwables;
 import dev.holdfast.api.app.Cancellable;
 import dev.holdfast.api.topology.Host;
+import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.api.topology.Port;
 import dev.holdfast.api.topology.PortId;
@@ -35,6 +36,8 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
 
 /**
  * Turns what switches report into snapshots of the network, and publishes those to the apps.
@@ -58,6 +61,7 @@ public final class NetworkMonitor implements Discovery.Surroundings {
   private final Adoption adoption;
   private final Map<DatapathId, SwitchConnection> joined = new HashMap<>();
   private final List<Cancellable> timers = new ArrayList<>();
+  private final List<Consumer<Network>> watchers = new ArrayList<>();
   private NetworkSettings settings;
   private boolean topologyChanged;
   private boolean hostsChanged;
@@ -98,6 +102,16 @@ public final class NetworkMonitor implements Discovery.Surroundings {
     timers.add(loop.every(settings.hostTimeout().dividedBy(Ageing.ROUNDS), ageing::round));
     timers.add(loop.every(settings.statisticsInterval(), counters::refreshPorts));
     timers.add(loop.every(settings.auditInterval(), this::auditInTurn));
+  }
+
+  /** Passes on every snapshot from now on, after the apps have been given it. */
+  public void watch(Consumer<Network> watcher) {
+    watchers.add(watcher);
+  }
+
+  /** Makes these the undirected links that are out of service. */
+  public void drain(Set<Link> links) {
+    fabric.drain(links);
   }
 
   /** Spreads the audits over the interval, so that a repair never waits behind all of them. */
@@ -207,6 +221,7 @@ public final class NetworkMonitor implements Discovery.Surroundings {
       counters.retain(topology);
       admission.rolesChanged();
     }
+    watchers.forEach(watcher -> watcher.accept(network));
   }
 
   @Override

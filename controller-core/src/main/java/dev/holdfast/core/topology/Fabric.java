@@ -44,6 +44,7 @@ public final class Fabric {
   private final Set<Link> links = new TreeSet<>();
   private final Multiset<MacAddress> portAddresses = HashMultiset.create();
   private BiConsumer<Link, Instant> onLoss = (link, lastAlive) -> {};
+  private Set<Link> drained = Set.of();
 
   public Fabric(Loop loop, Supplier<NetworkSettings> settings, Runnable onChange) {
     this.loop = loop;
@@ -83,11 +84,21 @@ public final class Fabric {
     switches.keySet().forEach(this::changed);
   }
 
+  /** Leaves these undirected links out of snapshots. They are still probed. */
+  public void drain(Set<Link> outOfService) {
+    if (!drained.equals(outOfService)) {
+      drained = outOfService;
+      onChange.run();
+    }
+  }
+
   public Topology snapshot() {
     NetworkSettings now = settings.get();
     List<Switch> all = switches.values().stream().map(state -> state.snapshot(now)).toList();
     Map<Boolean, List<Link>> byHeld =
-        links.stream().collect(Collectors.partitioningBy(link -> damping.holds(link, loop.now())));
+        links.stream()
+            .filter(link -> !drained.contains(link))
+            .collect(Collectors.partitioningBy(link -> damping.holds(link, loop.now())));
     List<Link> usable = new ArrayList<>(requireNonNull(byHeld.get(false)));
     Topology topology = Topology.of(all, usable);
     for (Link held : requireNonNull(byHeld.get(true))) {
