@@ -7,6 +7,7 @@ sandbox's first process prepares the mounts and the switch; when it ends, the ke
 import contextlib
 import os
 import signal
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -39,7 +40,23 @@ def _remove_abandoned_cgroups(parent: Path) -> None:
                 cgroup.remove()
 
 
+def _publish() -> None:
+    """Opens the one way in: a listener on the machine's loopback, which the command inherits."""
+    port = os.environ.pop("HOLDFAST_PUBLISH", "")
+    if not port:
+        return
+    try:
+        descriptor = socket.create_server(("127.0.0.1", int(port))).detach()
+    except (OSError, OverflowError, ValueError) as error:
+        reason = os.strerror(error.errno) if isinstance(error, OSError) else "Not a port"
+        raise LabError(f"Cannot listen on 127.0.0.1:{port}: {reason}. "
+                       "Set HOLDFAST_PUBLISH to another port.") from None
+    os.set_inheritable(descriptor, True)
+    os.environ["HOLDFAST_PUBLISHED_FD"] = str(descriptor)
+
+
 def _supervise(command: list[str]) -> int:
+    _publish()
     watched = {signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGCHLD}
     signal.pthread_sigmask(signal.SIG_BLOCK, watched)
     parent = _own_cgroup()
@@ -55,7 +72,7 @@ def _supervise(command: list[str]) -> int:
             ["setpriv", "--pdeathsig", "KILL", "unshare", "--net", "--mount", "--pid", "--cgroup",
              "--fork", "--kill-child", "--mount-proc",
              sys.executable, "-m", "holdfast_lab.sandbox", *command],
-            preexec_fn=prepare_child)
+            preexec_fn=prepare_child, close_fds=False)
         while child.poll() is None:
             received = signal.sigwaitinfo(watched)
             # Ctrl-C reaches the command too, and a shell or Mininet's prompt means to survive it.
@@ -92,7 +109,7 @@ def _be_first_process(command: list[str]) -> int:
     _furnish()
     signal.signal(signal.SIGINT, lambda *_: None)
     try:
-        child = subprocess.Popen(command)
+        child = subprocess.Popen(command, close_fds=False)
     except OSError as error:
         raise LabError(f"Cannot run {command[0]}: {error.strerror}") from None
     while True:

@@ -4,6 +4,7 @@ import os
 import pty
 import signal
 import socket
+import sys
 from pathlib import Path
 
 import pytest
@@ -61,3 +62,14 @@ def test_next_run_removes_the_cgroup_of_a_killed_one(lab):
     wait_equal(lambda: traces()[0], before[0], "the sandbox's processes to end")
     run(LAB, "true")
     assert traces() == before
+
+
+def test_published_port_reaches_the_command_and_a_clash_is_explained(lab):
+    answer = ("import os, socket; listener = socket.socket(fileno=int(os.environ["
+              "'HOLDFAST_PUBLISHED_FD'])); listener.accept()[0].send(b'inside')")
+    lab.spawn(LAB, sys.executable, "-c", answer, port=8099, env={"HOLDFAST_PUBLISH": "8099"})
+    second = lab.spawn(LAB, "true", env={"HOLDFAST_PUBLISH": "8099"})
+    assert second.wait() == 1
+    assert "127.0.0.1:8099: Address already in use" in second.log
+    with socket.create_connection(("127.0.0.1", 8099)) as client:
+        assert client.recv(10) == b"inside"
