@@ -8,6 +8,7 @@ import dev.holdfast.api.settings.Endpoint;
 import dev.holdfast.api.settings.Range;
 import dev.holdfast.apps.fortify.backups.BackupPolicy;
 import dev.holdfast.apps.fortify.backups.Constraints;
+import dev.holdfast.apps.fortify.backups.NamedStrategy;
 import dev.holdfast.apps.fortify.backups.Place;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -25,7 +26,7 @@ import java.util.TreeMap;
  */
 public record FortifySettings(
     @Default("2") @Range(min = "1", max = "8") int resilience,
-    @Default("edge-disjoint") String backups,
+    @Default("edge-disjoint") NamedStrategy backups,
     List<Place> include,
     List<Place> avoid,
     Map<String, Constraints> links,
@@ -61,7 +62,7 @@ public record FortifySettings(
   }
 
   private static BackupPolicy policy(
-      String strategy, int resilience, Constraints general, Map<String, Constraints> links) {
+      NamedStrategy named, int resilience, Constraints general, Map<String, Constraints> links) {
     Map<Place, Constraints> byLink = new LinkedHashMap<>();
     new TreeMap<>(links)
         .forEach(
@@ -69,6 +70,6 @@ public record FortifySettings(
               checkArgument(name.matches(".+-.+"), "'%s' is not a link such as s1-s2", name);
               byLink.put(Place.parse(name), own);
             });
-    return new BackupPolicy(BackupPolicy.strategyNamed(strategy), resilience, general, byLink);
+    return new BackupPolicy(named.strategy(), resilience, general, byLink);
   }
 }

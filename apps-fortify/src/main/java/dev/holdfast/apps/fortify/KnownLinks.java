@@ -4,7 +4,6 @@ import com.google.common.collect.Maps;
 import dev.holdfast.api.app.AppContext;
 import dev.holdfast.api.app.Cancellable;
 import dev.holdfast.api.topology.Link;
-import dev.holdfast.api.topology.Port;
 import dev.holdfast.api.topology.PortId;
 import dev.holdfast.api.topology.Switch;
 import dev.holdfast.api.topology.Topology;
@@ -12,11 +11,12 @@ import dev.holdfast.codec.address.DatapathId;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
-import java.util.stream.Stream;
 
 /**
  * Every link that has been seen, each as {@link Link#undirected}. A dead link is still protected,
@@ -39,15 +39,20 @@ final class KnownLinks {
 
   private final AppContext context;
   private final Duration patience;
+  private final boolean relaying;
   private final Runnable onFailure;
   private final SortedMap<Link, State> states = new TreeMap<>();
   private final Map<Link, Cancellable> timers = new HashMap<>();
   private final Map<DatapathId, Switch> switches = new HashMap<>();
 
-  /** Calls {@code onFailure} when a link has been down for {@code patience}. */
-  KnownLinks(AppContext context, Duration patience, Runnable onFailure) {
+  /** Ends of dead links that have lost carrier, and so may have been plugged in elsewhere. */
+  private final Set<PortId> unplugged = new HashSet<>();
+
+  /** Calls {@code onFailure} when a link has been down for the set time. */
+  KnownLinks(AppContext context, FortifySettings settings, Runnable onFailure) {
     this.context = context;
-    this.patience = patience;
+    patience = settings.recomputeAfter();
+    relaying = settings.controller().isPresent();
     this.onFailure = onFailure;
   }
 
@@ -86,6 +91,7 @@ final class KnownLinks {
     for (Link link : topology.links()) {
       if (OutputMapping.covers(link.from().number()) && OutputMapping.covers(link.to().number())) {
         peers.put(link.from(), link.to());
+        unplugged.remove(link.from());
         if (states.put(link.undirected(), State.UP) != State.UP) {
           cancelTimer(link.undirected());
         }
@@ -96,9 +102,14 @@ final class KnownLinks {
         continue;
       }
       boolean failed = states.get(link) == State.FAILED;
-      if (Stream.of(link.from(), link.to())
+      List<PortId> ends = List.of(link.from(), link.to());
+      ends.stream()
+          .filter(end -> topology.port(end).filter(port -> !port.up()).isPresent())
+          .forEach(unplugged::add);
+      if (ends.stream()
           .anyMatch(end -> peers.containsKey(end) || isGivenUp(end, topology, failed))) {
         states.remove(link);
+        ends.forEach(unplugged::remove);
         cancelTimer(link);
       } else if (states.replace(link, State.UP, State.DOWN)) {
         failAfter(link, patience);
@@ -106,10 +117,16 @@ final class KnownLinks {
     }
   }
 
-  private static boolean isGivenUp(PortId end, Topology topology, boolean failed) {
-    return failed
-        && topology.find(end.switchId()).isPresent()
-        && topology.port(end).map(Port::facesHosts).orElse(true);
+  /**
+   * After a restart the core takes the ends of a silently dead link for edge ports. It floods
+   * there, so a tunnel between them would be a loop. Another controller still counts on that
+   * tunnel.
+   */
+  private boolean isGivenUp(PortId end, Topology topology, boolean failed) {
+    return topology
+        .port(end)
+        .map(port -> port.facesHosts() && (!relaying || unplugged.contains(end)))
+        .orElse(failed && topology.find(end.switchId()).isPresent());
   }
 
   private void failAfter(Link link, Duration delay) {

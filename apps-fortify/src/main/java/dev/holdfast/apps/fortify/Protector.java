@@ -43,7 +43,7 @@ final class Protector {
     this.context = context;
     policy = settings.policy();
     bfdInterval = settings.bfdInterval();
-    links = new KnownLinks(context, settings.recomputeAfter(), this::refreshSoon);
+    links = new KnownLinks(context, settings, this::refreshSoon);
     tunnels = new InstalledTunnels(context, planner, this::isUp);
     inheritance = new Inheritance(context.rules(), planner);
   }
@@ -174,7 +174,7 @@ final class Protector {
   }
 
   private boolean isBare(Link link) {
-    return !tunnels.links().contains(link) || !tunnels.links().contains(link.reversed());
+    return tunnels.paths(link).isEmpty() || tunnels.paths(link.reversed()).isEmpty();
   }
 
   private boolean isUp(Link link) {
