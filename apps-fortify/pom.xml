@@ -18,6 +18,7 @@
     <dependency>
       <groupId>org.jgrapht</groupId>
       <artifactId>jgrapht-core</artifactId>
+      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>dev.holdfast</groupId>

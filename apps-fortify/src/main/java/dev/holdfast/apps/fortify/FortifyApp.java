@@ -50,7 +50,15 @@ public final class FortifyApp implements App<FortifySettings> {
     if (!context.isOffline()) {
       mtu.start();
       coverage.startWarning();
-      // SHIM
+      settings
+          .controller()
+          .ifPresent(
+              controller ->
+                  ShimMode.start(
+                      context,
+                      controller,
+                      settings.holdPortDown(),
+                      protector.tunnels()::isProtected));
     }
   }
 }

@@ -24,10 +24,12 @@ record GroupRewriter(OutputMapping mapping, Map<DatapathId, Set<Integer>> ports)
     return mapping.protectBuckets(group.buckets(), hasGroup(switchId));
   }
 
+  @Override
   public Instructions restore(DatapathId switchId, Rule rule) {
     return mapping.restore(rule.instructions());
   }
 
+  @Override
   public List<Group.Bucket> restore(DatapathId switchId, Group group) {
     return mapping.restoreBuckets(group.buckets());
   }
