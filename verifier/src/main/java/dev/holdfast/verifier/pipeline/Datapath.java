@@ -1,0 +1,77 @@
+package dev.holdfast.verifier.pipeline;
+
+import dev.holdfast.codec.rule.Action;
+import dev.holdfast.codec.rule.Group;
+import dev.holdfast.codec.rule.Ports;
+import dev.holdfast.codec.rule.Rule;
+import java.nio.LongBuffer;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** One switch's rules and groups, arranged for quick look-up. It is immutable. */
+public final class Datapath {
+  private static final Subtable[] NO_RULES = {};
+
+  public static final Datapath EMPTY = new Datapath(List.of(), List.of());
+
+  private final Subtable[][] tables;
+  private final Map<Integer, Group> groups = new HashMap<>();
+  private final int ruleCount;
+
+  public Datapath(Collection<Rule> rules, Collection<Group> groups) {
+    groups.forEach(group -> this.groups.put(group.id(), group));
+    ruleCount = rules.size();
+    tables = new Subtable[rules.stream().mapToInt(Rule::table).max().orElse(-1) + 1][];
+    Map<Integer, List<Rule>> byTable = rules.stream().collect(Collectors.groupingBy(Rule::table));
+    Arrays.setAll(tables, table -> split(byTable.getOrDefault(table, List.of())));
+  }
+
+  private static Subtable[] split(List<Rule> rules) {
+    Map<LongBuffer, List<Rule>> byMask = new LinkedHashMap<>();
+    for (Rule rule : rules) {
+      long[] mask = new long[Layout.WORDS];
+      rule.match().terms().forEach(term -> Layout.put(mask, term.field(), term.mask()));
+      byMask.computeIfAbsent(LongBuffer.wrap(mask), key -> new ArrayList<>()).add(rule);
+    }
+    return byMask.entrySet().stream()
+        .map(entry -> new Subtable(entry.getKey().array(), entry.getValue()))
+        .sorted(Comparator.comparingInt(Subtable::topPriority).reversed())
+        .toArray(Subtable[]::new);
+  }
+
+  /** Runs a packet that came by {@code inPort} through the tables. */
+  public Passage receive(int inPort, Headers packet, Surroundings surroundings) {
+    return apply(inPort, List.of(Action.output(Ports.TABLE)), packet, surroundings);
+  }
+
+  /** Applies actions to a packet, as a packet-out does. */
+  public Passage apply(
+      int inPort, List<Action> actions, Headers packet, Surroundings surroundings) {
+    return new Interpreter(this, surroundings, inPort, packet).run(actions);
+  }
+
+  public int ruleCount() {
+    return ruleCount;
+  }
+
+  public int groupCount() {
+    return groups.size();
+  }
+
+  /** Returns a table's parts, the one with the highest priority first. */
+  Subtable[] table(int number) {
+    return number < tables.length ? tables[number] : NO_RULES;
+  }
+
+  @Nullable Group group(int id) {
+    return groups.get(id);
+  }
+}
