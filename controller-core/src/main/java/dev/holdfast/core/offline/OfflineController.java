@@ -36,17 +36,21 @@ public final class OfflineController {
 
   /** Plans for a network in which every host talks, as {@link AppContext#isOffline} describes. */
   public OfflineController(List<EnabledApp<?>> apps) {
-    this(apps, (switchId, message) -> {}, new Counters() {});
+    this(apps, (switchId, message) -> {}, new Counters() {}, true);
   }
 
   /**
    * Also shows a model of the switches what they would be sent.
    *
    * @param switches gets each flow-mod, group-mod and packet-out, and must not call back
+   * @param offline what {@link AppContext#isOffline} says; false if packets will come
    * @throws IllegalArgumentException if the apps cannot work together
    */
   public OfflineController(
-      List<EnabledApp<?>> apps, BiConsumer<DatapathId, Message> switches, Counters counters) {
+      List<EnabledApp<?>> apps,
+      BiConsumer<DatapathId, Message> switches,
+      Counters counters,
+      boolean offline) {
     Writer writer =
         (switchId, owner, messages) -> {
           messages.forEach(message -> switches.accept(switchId, message));
@@ -63,7 +67,7 @@ public final class OfflineController {
                 switches,
                 (switchId, slot) -> List.of(),
                 Optional.empty(),
-                Services.Mode.OFFLINE),
+                offline ? Services.Mode.OFFLINE : Services.Mode.MODELLED),
             loops.create("network"));
     setApps(apps);
   }

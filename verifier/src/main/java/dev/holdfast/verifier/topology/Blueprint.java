@@ -16,10 +16,12 @@ import dev.holdfast.codec.address.IpAddress;
 import dev.holdfast.codec.address.MacAddress;
 import dev.holdfast.codec.match.Bits;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Pattern;
 
 /**
@@ -103,6 +105,10 @@ public final class Blueprint {
   public Blueprint withOnlyGivenHosts() {
     hostsGiven = true;
     return this;
+  }
+
+  public Set<String> switchNames() {
+    return Collections.unmodifiableSet(labels.keySet());
   }
 
   /** Returns what the file calls a switch, or else an empty string. */
