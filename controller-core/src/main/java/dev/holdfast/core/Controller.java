@@ -1,5 +1,6 @@
 package dev.holdfast.core;
 
+import dev.holdfast.api.settings.Endpoint;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.rule.Rule;
@@ -18,6 +19,7 @@ import dev.holdfast.core.loop.Loop;
 import dev.holdfast.core.loop.ThreadLoops;
 import dev.holdfast.core.network.NetworkMonitor;
 import dev.holdfast.core.network.SwitchEvents;
+import dev.holdfast.core.operations.Operations;
 import dev.holdfast.core.ovsdb.Ovsdb;
 import dev.holdfast.core.ovsdb.OvsdbSettings;
 import dev.holdfast.core.pipeline.Layout;
@@ -45,10 +47,11 @@ public final class Controller implements AutoCloseable {
   private final Reconciler reconciler;
   private final AppHost apps;
   private final NetworkMonitor monitor;
+  private final Operations operations;
   private final Optional<Ovsdb> ovsdb;
 
-  /** Builds a controller that does nothing until it is {@linkplain #start started}. */
-  private Controller(NetworkSettings network, OvsdbSettings databases, MeterRegistry metrics) {
+  /** Builds a controller with no apps. Call {@link #reconfigure}, and then {@link #listen}. */
+  public Controller(NetworkSettings network, OvsdbSettings databases, MeterRegistry metrics) {
     ovsdb = Ovsdb.start(databases);
     connections = new Connections(metrics);
     counters = new SwitchCounters(connections, loops.create("statistics"));
@@ -70,6 +73,7 @@ public final class Controller implements AutoCloseable {
         new NetworkMonitor(
             network, connections, reconciler, counters, apps, networkLoop, loops.activity());
     connections.addListener(new SwitchEvents(monitor, apps, networkLoop, metrics));
+    operations = new Operations(programs, monitor, networkLoop, loops.activity());
     programs.relay().serve(connections, reconciler::synchronizedSwitches);
   }
 
@@ -95,12 +99,17 @@ public final class Controller implements AutoCloseable {
     Controller controller = new Controller(network, databases, metrics);
     try {
       controller.reconfigure(network, layout).join();
-      OpenFlowServer.listen(openflow, controller.transport, controller.connections);
+      controller.listen(openflow);
       return controller;
     } catch (IOException | RuntimeException e) {
       controller.close();
       throw e;
     }
+  }
+
+  /** Listens for switches, and returns the address. The exception is as for {@link #start}. */
+  public Endpoint listen(OpenFlowSettings openflow) throws IOException {
+    return OpenFlowServer.listen(openflow, transport, connections);
   }
 
   /** Applies new settings. Only apps whose settings or place have changed are restarted. */
@@ -116,6 +125,14 @@ public final class Controller implements AutoCloseable {
   /** Returns the apps, their state and their layout. */
   public AppHost apps() {
     return apps;
+  }
+
+  public Operations operations() {
+    return operations;
+  }
+
+  public Connections connections() {
+    return connections;
   }
 
   public Counters counters() {

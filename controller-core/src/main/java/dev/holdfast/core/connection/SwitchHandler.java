@@ -144,7 +144,7 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
                 state = State.MASTER;
                 connections.connected(connection);
               } else if (connection.channel().isActive()) {
-                connection.drop(String.valueOf(failure.getCause().getMessage()));
+                connection.drop(String.valueOf(Throwables.getRootCause(failure).getMessage()));
               }
             });
   }
