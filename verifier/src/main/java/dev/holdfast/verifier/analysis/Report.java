@@ -98,8 +98,12 @@ public record Report(
             + text(" and %,d more", names.size() - NAMES_SHOWN);
   }
 
+  static String count(long number, String noun) {
+    return text("%,d %s%s", number, noun, number == 1 ? "" : "s");
+  }
+
   @FormatMethod
-  static String text(String format, Object... values) {
+  private static String text(String format, Object... values) {
     return String.format(Locale.ROOT, format, values);
   }
 

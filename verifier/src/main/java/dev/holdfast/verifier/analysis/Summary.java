@@ -119,12 +119,12 @@ final class Summary {
     }
     if (!total.broadcastMisses.isEmpty()) {
       notes.add(
-          Report.text(
-              "in %,d scenarios a broadcast such as ARP misses a host until the controller acts",
-              total.broadcastMisses.cardinality()));
+          "in "
+              + Report.count(total.broadcastMisses.cardinality(), "scenario")
+              + " a broadcast such as ARP misses a host, or needs the controller");
     }
     if (skipped > 0) {
-      notes.add(Report.text("%,d packets have no rules yet, and were left out", skipped));
+      notes.add("left out, having no rules yet: " + Report.count(skipped, "packet"));
     }
     if (!unsent.isEmpty()) {
       notes.add(
