@@ -1,0 +1,113 @@
+package dev.holdfast.apps.classrecovery;
+
+import com.google.common.collect.ImmutableList;
+import com.google.common.collect.Iterables;
+import dev.holdfast.api.topology.Link;
+import dev.holdfast.api.topology.Topology;
+import dev.holdfast.codec.address.DatapathId;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.ToDoubleFunction;
+import org.jgrapht.Graph;
+import org.jgrapht.GraphPath;
+import org.jgrapht.alg.shortestpath.DijkstraShortestPath;
+import org.jgrapht.alg.shortestpath.SuurballeKDisjointShortestPaths;
+import org.jgrapht.graph.DefaultWeightedEdge;
+import org.jgrapht.graph.MaskSubgraph;
+import org.jgrapht.graph.SimpleDirectedWeightedGraph;
+import org.jspecify.annotations.Nullable;
+
+/** Finds the cheapest paths in one topology, and remembers them until a cost changes. */
+final class PathFinder {
+  private record Question(Ends ends, boolean wantsPair, List<Link> kept) {}
+
+  private final Topology topology;
+  // Each link is a vertex between its switches, since Suurballe's algorithm takes no parallel
+  // edges.
+  private final Graph<Object, DefaultWeightedEdge> graph =
+      new SimpleDirectedWeightedGraph<>(DefaultWeightedEdge.class);
+  private final Map<Link, DefaultWeightedEdge> pricedEdges = new HashMap<>();
+  private final Map<Question, Route> answers = new HashMap<>();
+
+  PathFinder(Topology topology, ToDoubleFunction<Link> costs) {
+    this.topology = topology;
+    topology.switches().forEach(each -> graph.addVertex(each.id()));
+    for (Link link : topology.links()) {
+      graph.addVertex(link);
+      pricedEdges.put(link, graph.addEdge(link.from().switchId(), link));
+      graph.setEdgeWeight(graph.addEdge(link, link.to().switchId()), 0);
+      setCost(link, costs.applyAsDouble(link));
+    }
+  }
+
+  Set<Link> links() {
+    return pricedEdges.keySet();
+  }
+
+  void setCost(Link link, double cost) {
+    // Whole numbers add up exactly. Rounding errors would make Suurballe's reduced costs negative.
+    double weight = Math.rint(cost * 100);
+    DefaultWeightedEdge edge = pricedEdges.get(link);
+    if (edge != null && graph.getEdgeWeight(edge) != weight) {
+      graph.setEdgeWeight(edge, weight);
+      answers.clear();
+    }
+  }
+
+  /** Returns the cheapest path, or no route. */
+  Route single(DatapathId from, DatapathId to) {
+    return answer(new Question(new Ends(from, to), false, List.of()));
+  }
+
+  /**
+   * Returns two link-disjoint paths, or one where there is no such pair, or no route.
+   *
+   * @param kept a path in use, which stays the working path unless it blocks every pair; or empty
+   */
+  Route pair(DatapathId from, DatapathId to, List<Link> kept) {
+    return answer(new Question(new Ends(from, to), true, kept));
+  }
+
+  private Route answer(Question question) {
+    return answers.computeIfAbsent(question, this::search);
+  }
+
+  private Route search(Question question) {
+    DatapathId from = question.ends().ingress();
+    DatapathId to = question.ends().egress();
+    List<Link> kept = question.kept();
+    if (from.equals(to) || !topology.connects(from, to)) {
+      return Route.NONE;
+    }
+    if (!question.wantsPair()) {
+      return Route.single(linksOf(DijkstraShortestPath.findPathBetween(graph, from, to)));
+    }
+    if (!kept.isEmpty()) {
+      List<Link> partner = linksOf(DijkstraShortestPath.findPathBetween(without(kept), from, to));
+      if (!partner.isEmpty()) {
+        return new Route(kept, partner);
+      }
+    }
+    List<GraphPath<Object, DefaultWeightedEdge>> paths =
+        new SuurballeKDisjointShortestPaths<>(graph).getPaths(from, to, 2);
+    if (paths.size() == 2) {
+      return new Route(linksOf(paths.get(0)), linksOf(paths.get(1)));
+    }
+    return Route.single(kept.isEmpty() ? linksOf(paths.get(0)) : kept);
+  }
+
+  private Graph<Object, DefaultWeightedEdge> without(List<Link> path) {
+    Set<Object> masked = new HashSet<>(path);
+    path.forEach(link -> masked.add(link.reversed()));
+    return new MaskSubgraph<>(graph, masked::contains, edge -> false);
+  }
+
+  private static List<Link> linksOf(@Nullable GraphPath<Object, DefaultWeightedEdge> path) {
+    return path == null
+        ? List.of()
+        : ImmutableList.copyOf(Iterables.filter(path.getVertexList(), Link.class));
+  }
+}
