@@ -80,13 +80,9 @@ public record ClassRecoverySettings(
       };
     }
 
-    /** Returns all the classes' traffic, without the matches that lie inside others. */
+    /** Returns every match, even those inside others: the verifier tries a packet of each. */
     List<Match> claims() {
-      List<Match> all = Stream.of(gold, silver, bronze).flatMap(List::stream).distinct().toList();
-      return all.stream()
-          .filter(
-              match -> all.stream().noneMatch(other -> !other.equals(match) && other.covers(match)))
-          .toList();
+      return Stream.of(gold, silver, bronze).flatMap(List::stream).distinct().toList();
     }
   }
 }
