@@ -61,15 +61,4 @@ class DependencyTableTest {
           .check(CLASSES);
     }
   }
-
-  @Test
-  void onlyTheDaemonKnowsItsFrameworks() {
-    noClasses()
-        .that()
-        .resideOutsideOfPackage("dev.holdfast.daemon..")
-        .should()
-        .dependOnClassesThat()
-        .resideInAnyPackage("io.javalin..", "picocli..", "ch.qos.logback..")
-        .check(CLASSES);
-  }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.daemon.binding;
 
+import com.fasterxml.jackson.annotation.JsonProperty;
 import com.google.common.base.CaseFormat;
 import com.google.common.collect.ImmutableMap;
 import dev.holdfast.api.settings.Default;
@@ -35,7 +36,11 @@ public final class Binder {
 
   /** Returns the key under which a component is written: {@code holdTime} is {@code hold-time}. */
   public static String key(RecordComponent component) {
-    return CaseFormat.LOWER_CAMEL.to(CaseFormat.LOWER_HYPHEN, component.getName());
+    // Java keywords, such as "switch", cannot be components' names.
+    JsonProperty renamed = component.getAccessor().getAnnotation(JsonProperty.class);
+    return renamed != null
+        ? renamed.value()
+        : CaseFormat.LOWER_CAMEL.to(CaseFormat.LOWER_HYPHEN, component.getName());
   }
 
   /** Returns a document's value, or nothing if it has a problem. */

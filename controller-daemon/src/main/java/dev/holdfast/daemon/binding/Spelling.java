@@ -19,8 +19,8 @@ public final class Spelling {
     }
     String typed = normalise(wrong);
     String nearest =
-        Collections.min(valid, Comparator.comparingInt(name -> distance(typed, normalise(name))));
-    if (distance(typed, normalise(nearest)) <= Math.max(2, nearest.length() / 3)) {
+        Collections.min(valid, Comparator.comparingInt(name -> remoteness(typed, normalise(name))));
+    if (remoteness(typed, normalise(nearest)) <= Math.max(2, nearest.length() / 3)) {
       return "did you mean '" + nearest + "'?";
     }
     return valid.size() == 1
@@ -30,6 +30,12 @@ public final class Spelling {
 
   private static String normalise(String name) {
     return name.substring(0, Math.min(name.length(), LONGEST_COMPARED)).toLowerCase(Locale.ROOT);
+  }
+
+  /** A name that was cut short, or run on, is near however many letters that makes. */
+  private static int remoteness(String typed, String name) {
+    boolean overlaps = typed.length() >= 3 && (name.contains(typed) || typed.contains(name));
+    return Math.min(distance(typed, name), overlaps ? 2 : Integer.MAX_VALUE);
   }
 
   /** Levenshtein's distance. */

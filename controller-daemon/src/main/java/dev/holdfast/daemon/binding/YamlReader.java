@@ -47,7 +47,8 @@ public final class YamlReader {
     limits.setNestingDepthLimit(MAX_DEPTH);
     limits.setMaxAliasesForCollections(MAX_VALUES);
     limits.setTagInspector(tag -> true); // Refused below, with a plainer message.
-    ParserImpl parser = new ParserImpl(new StreamReader(new StringReader(text)), limits);
+    StreamReader input = new StreamReader(new StringReader(text));
+    ParserImpl parser = new ParserImpl(input, limits);
     try {
       var root = new Composer(parser, new Resolver(), limits).getSingleNode();
       return Optional.of(
@@ -61,6 +62,9 @@ public final class YamlReader {
           message.contains("Nesting Depth")
               ? new Problem(line(parser.peekEvent().getStartMark()), "", TOO_DEEP)
               : new Problem(0, "", message));
+    } catch (IllegalArgumentException e) {
+      // SnakeYAML lets the JDK's exception through for some broken escapes.
+      problems.add(new Problem(input.getLine() + 1, "", "not valid YAML: " + e.getMessage()));
     } catch (LimitException e) {
       problems.add(new Problem(e.line, "", String.valueOf(e.getMessage())));
     }

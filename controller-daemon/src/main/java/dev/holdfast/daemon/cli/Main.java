@@ -33,8 +33,15 @@ public final class Main {
       List.of(
           RunCommand.class,
           CheckCommand.class,
+          VerifyCommand.class,
+          TraceCommand.class,
+          TopologyCommand.class,
+          Queries.Status.class,
           Queries.Switches.class,
+          Queries.Links.class,
           Queries.Hosts.class,
+          Queries.Flows.class,
+          Queries.Events.class,
           CompletionCommand.class);
 
   private Main() {}

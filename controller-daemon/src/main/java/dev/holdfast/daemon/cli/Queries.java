@@ -50,7 +50,7 @@ final class Queries {
   static final class Switches extends Query {
     @Override
     String resource() {
-      return "switches";
+      return "switches?all=true";
     }
 
     @Override

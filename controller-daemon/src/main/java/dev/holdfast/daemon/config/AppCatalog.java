@@ -1,8 +1,5 @@
 package dev.holdfast.daemon.config;
 
-import static com.google.common.base.Preconditions.checkArgument;
-
-import com.google.common.base.Throwables;
 import dev.holdfast.api.app.App;
 import dev.holdfast.daemon.binding.TextFiles;
 import java.io.IOException;
@@ -13,11 +10,13 @@ import java.nio.file.Path;
 import java.nio.file.attribute.FileTime;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.ServiceConfigurationError;
 import java.util.ServiceLoader;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
@@ -27,36 +26,54 @@ import java.util.stream.Stream;
 /**
  * The apps that a configuration can name: the built-in ones, and those in a folder of jars.
  *
- * <p>A jar keeps its class loader and its instances until its file changes. That is how a reload
- * tells an app that must restart from one that must not.
+ * <p>The jars share one class loader, so that one can be another's library. It is kept until a jar
+ * is changed or removed: an app restarts on a reload only if its class or its settings differ.
  */
 final class AppCatalog {
+  /** The apps by name, and the class loader that sees them all. */
+  record Contents(SortedMap<String, App<?>> apps, ClassLoader loader) {}
+
   private record Jar(Path path, long size, FileTime modified) {}
 
-  private final List<App<?>> builtIn = load(AppCatalog.class.getClassLoader());
-  private final Map<Jar, List<App<?>>> loaded = new HashMap<>();
+  private final Map<Class<?>, App<?>> instances = new HashMap<>();
+  private Loader loader = new Loader();
 
-  /** Returns the apps by name, and reports each jar that cannot be used. */
-  synchronized SortedMap<String, App<?>> apps(Optional<Path> folder, Consumer<String> problems) {
-    SortedMap<String, App<?>> apps = new TreeMap<>();
-    builtIn.forEach(app -> apps.put(app.name(), app));
-    for (Jar jar : folder.map(path -> list(path, problems)).orElse(List.of())) {
+  /** Also reports each jar or app that cannot be used. */
+  synchronized Contents scan(Optional<Path> folder, Consumer<String> problems) {
+    List<Jar> jars = folder.map(path -> list(path, problems)).orElse(List.of());
+    if (!jars.containsAll(loader.jars)) {
+      // The old loader stays open for the apps that still run on it, and is collected after them.
+      instances.keySet().removeIf(type -> loader.equals(type.getClassLoader()));
+      loader = new Loader();
+    }
+    for (Jar jar : jars) {
       try {
-        for (App<?> app : loaded.computeIfAbsent(jar, AppCatalog::open)) {
-          String name = app.name();
-          checkArgument(
-              name.matches("[a-z0-9][a-z0-9-]*"),
-              "the app name '%s' is not lower-case letters, digits and dashes",
-              name);
-          checkArgument(apps.putIfAbsent(name, app) == null, "another app is named '%s'", name);
-        }
-      } catch (IllegalArgumentException e) {
-        problems.accept(jar.path() + ": " + e.getMessage());
-      } catch (RuntimeException | ServiceConfigurationError | LinkageError e) {
-        problems.accept(jar.path() + " cannot be loaded: " + Throwables.getRootCause(e));
+        loader.add(jar);
+      } catch (IOException e) {
+        problems.accept(jar.path() + " is not a readable jar: " + e.getMessage());
       }
     }
-    return apps;
+    SortedMap<String, App<?>> apps = new TreeMap<>();
+    try {
+      ServiceLoader.load(App.class, loader).stream()
+          .map(found -> instances.computeIfAbsent(found.type(), type -> (App<?>) found.get()))
+          .forEachOrdered(app -> add(app, apps, problems));
+    } catch (RuntimeException | ServiceConfigurationError | LinkageError e) {
+      problems.accept(
+          "an app cannot be loaded: " + e + (e.getCause() == null ? "" : ": " + e.getCause()));
+    }
+    return new Contents(apps, loader);
+  }
+
+  private static void add(App<?> app, Map<String, App<?>> apps, Consumer<String> problems) {
+    String name = app.name();
+    String named = app.getClass().getName() + " is named '" + name + "'";
+    if (!name.matches("[a-z0-9][a-z0-9-]*")) {
+      problems.accept(named + ", which is not lower-case letters, digits and dashes");
+    } else if (Set.of("core", "static", "other").contains(name)
+        || apps.putIfAbsent(name, app) != null) {
+      problems.accept(named + ", which is taken");
+    }
   }
 
   private static List<Jar> list(Path folder, Consumer<String> problems) {
@@ -71,21 +88,20 @@ final class AppCatalog {
     return jars;
   }
 
-  private static List<App<?>> open(Jar jar) {
-    try {
-      // A class loader takes a damaged jar for an empty one.
-      new JarFile(jar.path().toFile()).close();
-      URL[] location = {jar.path().toUri().toURL()};
-      return load(new URLClassLoader(location, AppCatalog.class.getClassLoader()));
-    } catch (IOException e) {
-      throw new IllegalArgumentException("not a readable jar (" + e.getMessage() + ")", e);
-    }
-  }
+  private static final class Loader extends URLClassLoader {
+    final Set<Jar> jars = new HashSet<>();
 
-  private static List<App<?>> load(ClassLoader loader) {
-    return ServiceLoader.load(App.class, loader).stream()
-        .filter(provider -> loader.equals(provider.type().getClassLoader()))
-        .<App<?>>map(provider -> (App<?>) provider.get())
-        .toList();
+    Loader() {
+      super(new URL[0], AppCatalog.class.getClassLoader());
+    }
+
+    void add(Jar jar) throws IOException {
+      if (!jars.contains(jar)) {
+        // A class loader would take a damaged jar for an empty one.
+        new JarFile(jar.path().toFile()).close();
+        addURL(jar.path().toUri().toURL());
+        jars.add(jar);
+      }
+    }
   }
 }

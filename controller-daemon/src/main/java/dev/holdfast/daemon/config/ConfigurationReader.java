@@ -122,7 +122,19 @@ public final class ConfigurationReader {
     }
 
     private Optional<Layout> layout(Optional<Path> folder) {
-      Map<String, App<?>> known = catalog.apps(folder, problem -> refuse("app-folder", problem));
+      AppCatalog.Contents found = catalog.scan(folder, problem -> refuse("app-folder", problem));
+      // A setting may name a service in one of the jars, which ServiceLoader then has to see.
+      Thread thread = Thread.currentThread();
+      ClassLoader usual = thread.getContextClassLoader();
+      thread.setContextClassLoader(found.loader());
+      try {
+        return enable(found.apps());
+      } finally {
+        thread.setContextClassLoader(usual);
+      }
+    }
+
+    private Optional<Layout> enable(Map<String, App<?>> known) {
       List<EnabledApp<?>> enabled = new ArrayList<>();
       Optional<Layout> layout = Optional.of(Layout.of(enabled));
       for (Node.Entry entry :

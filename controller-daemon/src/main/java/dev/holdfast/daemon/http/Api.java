@@ -6,6 +6,8 @@ import dev.holdfast.daemon.config.ApiSettings;
 import dev.holdfast.daemon.config.Identity;
 import dev.holdfast.daemon.config.Reloader;
 import dev.holdfast.daemon.events.EventLog;
+import dev.holdfast.daemon.events.Inventory;
+import dev.holdfast.daemon.state.Overrides;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -22,7 +24,12 @@ public final class Api implements AutoCloseable {
 
   /** What the routes read and change. */
   public record Parts(
-      Controller controller, Reloader reloader, EventLog events, PrometheusMeterRegistry metrics) {}
+      Controller controller,
+      Reloader reloader,
+      Overrides overrides,
+      Inventory inventory,
+      EventLog events,
+      PrometheusMeterRegistry metrics) {}
 
   private final Routes routes = new Routes();
   private final HttpServer server;
@@ -38,9 +45,17 @@ public final class Api implements AutoCloseable {
     ServerSocketChannel socket = bind(settings.listen());
     Endpoint bound = new Endpoint(settings.listen().host(), socket.socket().getLocalPort());
     url = (tls.isPresent() ? "https://" : "http://") + bound;
-    new StatusRoutes(parts).addTo(routes);
+    StatusRoutes status = new StatusRoutes(parts);
+    status.addTo(routes);
+    new MonitoringRoutes(parts, status).addTo(routes);
     new NetworkRoutes(parts).addTo(routes);
+    new RuleRoutes(parts).addTo(routes);
+    new StaticRuleRoutes(parts).addTo(routes);
+    new DrainRoutes(parts).addTo(routes);
+    new VerifierRoutes(parts).addTo(routes);
+    new SnapshotRoutes(parts).addTo(routes);
     new EventRoutes(parts.events()).addTo(routes);
+    PageRoutes.addTo(routes);
     server =
         new HttpServer(socket, tls, new Guard(parts.reloader()::token, routes.openPaths()), routes);
     LOG.info("The API and the web page are at {}", url);

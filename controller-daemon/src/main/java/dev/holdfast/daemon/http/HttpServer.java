@@ -57,6 +57,13 @@ final class HttpServer implements AutoCloseable {
             refuse(
                 request, new ApiException(HttpStatus.forStatus(e.getStatus()), noRoute(request))));
     config.routes.exception(
+        IOException.class,
+        (e, request) ->
+            refuse(
+                request,
+                new ApiException(
+                    HttpStatus.INTERNAL_SERVER_ERROR, String.valueOf(e.getMessage()))));
+    config.routes.exception(
         Exception.class,
         (e, request) -> {
           LOG.error("{} {} failed", request.method(), request.path(), e);

@@ -84,6 +84,11 @@ public final class Json {
     }
   }
 
+  /** The same, laid out for people. */
+  public static String writeIndented(Object value) {
+    return MAPPER.valueToTree(value).toPrettyString();
+  }
+
   /** Parses a document. Empty text gives a missing node. */
   public static JsonNode read(String text) throws JsonProcessingException {
     return MAPPER.readTree(text);

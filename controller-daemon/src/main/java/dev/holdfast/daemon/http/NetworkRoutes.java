@@ -1,6 +1,7 @@
 package dev.holdfast.daemon.http;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
+import dev.holdfast.api.settings.Default;
 import dev.holdfast.api.statistics.Traffic;
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.api.topology.Network;
@@ -11,6 +12,7 @@ import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.address.IpAddress;
 import dev.holdfast.codec.address.MacAddress;
 import dev.holdfast.core.Controller;
+import dev.holdfast.daemon.events.Inventory;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
@@ -33,7 +35,8 @@ final class NetworkRoutes {
       Traffic sent,
       Traffic received) {}
 
-  record LinkView(PortId id, String name, Place a, Place b) {}
+  /** With {@code all}, what has failed or is out of service is listed too. */
+  record Scope(@Default("false") boolean all) {}
 
   record HostView(
       MacAddress mac,
@@ -42,21 +45,25 @@ final class NetworkRoutes {
       long port,
       List<IpAddress> addresses) {}
 
+  private final Api.Parts parts;
   private final Controller controller;
 
   NetworkRoutes(Api.Parts parts) {
+    this.parts = parts;
     controller = parts.controller();
   }
 
   void addTo(Routes routes) {
-    routes.get("/switches", request -> switches());
-    routes.get("/links", request -> links());
+    routes.get("/switches", request -> switches(Requests.query(request, Scope.class)));
+    routes.get("/links", request -> links(Requests.query(request, Scope.class)));
     routes.get("/hosts", request -> hosts());
   }
 
-  private List<SwitchView> switches() {
+  private List<SwitchView> switches(Scope scope) {
     Set<DatapathId> inOrder = Answers.await(controller.synchronizedSwitches());
-    return controller.network().topology().switches().stream()
+    Topology topology =
+        scope.all() ? parts.inventory().view().known() : controller.network().topology();
+    return topology.switches().stream()
         .map(
             each ->
                 new SwitchView(
@@ -80,17 +87,9 @@ final class NetworkRoutes {
         controller.counters().received(id));
   }
 
-  private List<LinkView> links() {
-    Topology topology = controller.network().topology();
-    return topology.links().stream()
-        .filter(link -> link.equals(link.undirected()))
-        .map(
-            link ->
-                new LinkView(
-                    link.from(),
-                    topology.name(link),
-                    Place.of(topology, link.from()),
-                    Place.of(topology, link.to())))
+  private List<LinkView> links(Scope scope) {
+    return LinkView.all(parts).stream()
+        .filter(link -> scope.all() || link.state() == Inventory.LinkState.UP)
         .toList();
   }
 

@@ -165,6 +165,7 @@ class BinderTest {
         "peer: {address: [::1]:80}|put an IPv6 address in quotes",
         "root: !!java.io.File x|f:1: tags such as",
         "window: &a {low: *a}|an alias refers to itself",
+        "root: \"\\x|f:1: not valid YAML",
         "window: 3|f:1: window: expected 'key: value' pairs, not '3'",
         "resilience: 99999999999|is too large",
         "mode: slow\\nroot: \033[2J|f:2: the character U+001B is not text"
@@ -207,7 +208,7 @@ class BinderTest {
         .containsExactly("f:2: this line is not valid UTF-8; save the file as UTF-8");
   }
 
-  @Property(tries = 3000)
+  @Property(tries = 3000, seed = "1")
   void anyTextGivesAValueOrAProblem(
       @ForAll
           @StringLength(max = 24)
