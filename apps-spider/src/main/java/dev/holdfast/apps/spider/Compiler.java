@@ -91,7 +91,7 @@ final class Compiler {
     SwitchProgram shared = shared(id);
     shared.add(toRoutes(classify(UNTAGGED, Match.ANY)));
     shared.add(classify(OTHER_MULTICAST, MULTICAST));
-    tags.all().forEach(block -> shared.add(classify(UNUSED_TAG, block)));
+    shared.add(classify(UNUSED_TAG, tags.any()));
     admit(id, tags.returned(), Kind.RETURNED);
     Match returned = Match.ANY.vlan(tags.returned());
     shared.add(

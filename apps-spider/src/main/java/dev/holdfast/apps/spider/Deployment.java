@@ -36,7 +36,7 @@ final class Deployment {
   void update(Network now) {
     Network known = knownNetwork.update(now);
     Plan next = Planner.plan(settings.demands(), known, now.topology());
-    if (next.equals(plan)) {
+    if (next.equals(plan) || next.switches().isEmpty()) {
       return;
     }
     if (next.replanned() > plan.replanned()) {
@@ -50,7 +50,11 @@ final class Deployment {
             .install("plan", Compiler.compile(next, context.pipeline(), settings))
             .thenRun(() -> installed(next, known.topology()));
     pendingLog.cancel();
-    pendingLog = context.after(SETTLING, this::logPlan);
+    if (context.isOffline()) {
+      next.problems().forEach(LOG::warn);
+    } else {
+      pendingLog = context.after(SETTLING, this::logPlan);
+    }
   }
 
   private void installed(Plan confirmed, Topology topology) {

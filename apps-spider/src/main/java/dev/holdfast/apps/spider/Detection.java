@@ -95,9 +95,14 @@ final class Detection {
 
   void reported(PortId port, AgentMessage.Report report) {
     End end = ends.get(port);
-    if (end != null) {
-      end.report = report;
-      end.unanswered = 0;
+    if (end == null) {
+      return;
+    }
+    end.report = report;
+    end.unanswered = 0;
+    Link link = known.linkFrom(port).orElseThrow();
+    if (!report.armed() && reports(link).size() == 2) {
+      portsOf(link).forEach(each -> send(Order.ARM, each));
     }
   }
 
@@ -127,7 +132,7 @@ final class Detection {
       // A failed link keeps its method: the agents of a dead port cannot answer.
       if (working.linkFrom(link.from()).filter(link::equals).isPresent()) {
         entry.setValue(decide(link, entry.getValue()));
-        ask(link, entry.getValue() == Method.HEARTBEAT ? Order.ARM : Order.QUERY);
+        ask(link, reports(link).size() == 2 ? Order.ARM : Order.QUERY);
       }
       if (entry.getValue() == Method.BFD || entry.getValue() == Method.CARRIER) {
         wantBfd.add(link);
@@ -145,7 +150,9 @@ final class Detection {
     both.stream().filter(end -> end.unanswered >= PATIENCE).forEach(end -> end.report = null);
     if (reports(link).size() == 2) {
       bfdCameUp.remove(link);
-      return Method.HEARTBEAT;
+      return reports(link).stream().allMatch(AgentMessage.Report::armed)
+          ? Method.HEARTBEAT
+          : before;
     }
     if (before == Method.UNDECIDED && both.stream().allMatch(end -> end.unanswered < PATIENCE)) {
       return before;

@@ -108,8 +108,7 @@ final class RedirectMachine {
   private List<Action> signalFault() {
     SpiderSettings.Hold hold = settings.holdDetour();
     List<Action> actions = new ArrayList<>();
-    actions.add(
-        flag(Table.PROBED, PROBED, Duration.ZERO, hold.hard().plus(settings.probePeriod())));
+    actions.add(flag(Table.PROBED, PROBED, Duration.ZERO, settings.probePeriod()));
     if (hold.waits()) {
       actions.add(flag(Table.SIGNALLED, SIGNALLED, hold.idle(), hold.hard()));
     }

@@ -3,8 +3,6 @@ package dev.holdfast.apps.spider;
 import dev.holdfast.api.flows.Pipeline;
 import dev.holdfast.codec.match.Field;
 import dev.holdfast.codec.match.Match;
-import java.util.ArrayList;
-import java.util.List;
 
 /**
  * What the app's VLAN ids mean. Rules match a demand's addresses too, so a tag names a failure by
@@ -53,16 +51,9 @@ record Tags(Pipeline pipeline) {
     return pipeline.tag(FIXED + PER_HOP * hop + 2);
   }
 
-  /** Returns matches that together cover just the app's tags. */
-  List<Match> all() {
-    List<Match> blocks = new ArrayList<>();
-    int end = pipeline.firstTag() + pipeline.tagCount();
-    int tag = pipeline.firstTag();
-    while (tag < end) {
-      int size = Math.min(Integer.lowestOneBit(tag), Integer.highestOneBit(end - tag));
-      blocks.add(Match.ANY.with(Field.VLAN_VID, Field.VLAN_PRESENT | tag, -size));
-      tag += size;
-    }
-    return blocks;
+  /** Matches all the app's tags, which are an aligned block. */
+  Match any() {
+    return Match.ANY.with(
+        Field.VLAN_VID, Field.VLAN_PRESENT | pipeline.firstTag(), -pipeline.tagCount());
   }
 }

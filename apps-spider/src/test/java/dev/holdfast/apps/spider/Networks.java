@@ -20,6 +20,8 @@ import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Random;
+import java.util.StringJoiner;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -27,7 +29,7 @@ import java.util.stream.Stream;
 
 /** Small networks and settings for the tests. Host N is on port 1 of switch N. */
 final class Networks {
-  static final Pipeline PIPELINE = new Pipeline(10, 8, 30, 0x1000, 3000, 256, 7);
+  static final Pipeline PIPELINE = new Pipeline(10, 8, 30, 0x1000, 2048, 256, 7);
   static final SpiderSettings.Hold NO_HOLD = new SpiderSettings.Hold(Duration.ZERO, Duration.ZERO);
   static final SpiderSettings.Heartbeat HEARTBEAT =
       new SpiderSettings.Heartbeat(time("250us"), time("250us"), time("10ms"));
@@ -56,6 +58,18 @@ final class Networks {
     Collection<Integer> chosen =
         hosts.length == 0 ? ports.keySet() : Arrays.stream(hosts).boxed().toList();
     return new Network(Topology.of(switches, links), chosen.stream().map(Networks::host).toList());
+  }
+
+  /** It may have parallel links, bridges and separate parts. */
+  static Network random(long seed) {
+    Random random = new Random(seed);
+    int size = 3 + random.nextInt(10);
+    StringJoiner wiring = new StringJoiner(" ");
+    for (int i = size + random.nextInt(size); i > 0; i--) {
+      int a = random.nextInt(size);
+      wiring.add((a + 1) + "-" + ((a + 1 + random.nextInt(size - 1)) % size + 1));
+    }
+    return network(wiring.toString());
   }
 
   static String ring(int size) {

@@ -13,9 +13,7 @@ import dev.holdfast.api.topology.Topology;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
 import java.util.Set;
-import java.util.StringJoiner;
 import java.util.stream.Collectors;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -64,14 +62,7 @@ class PlannerTest {
 
   @Property(tries = 150)
   void findsADetourForEveryFailureThatLeavesAPath(@ForAll long seed) {
-    Random random = new Random(seed);
-    int size = 3 + random.nextInt(10);
-    StringJoiner wiring = new StringJoiner(" ");
-    for (int i = size + random.nextInt(size); i > 0; i--) {
-      int a = random.nextInt(size);
-      wiring.add((a + 1) + "-" + ((a + 1 + random.nextInt(size - 1)) % size + 1));
-    }
-    Network network = network(wiring.toString());
+    Network network = Networks.random(seed);
     Topology topology = network.topology();
     List<List<Link>> failures = new ArrayList<>();
     topology.links().forEach(link -> failures.add(List.of(link)));
