@@ -36,6 +36,7 @@ public final class Main {
           VerifyCommand.class,
           TraceCommand.class,
           TopologyCommand.class,
+          SpiderCommand.class,
           Queries.Status.class,
           Queries.Switches.class,
           Queries.Links.class,

@@ -31,6 +31,9 @@ final class RunCommand implements Callable<Integer> {
     Signals.on("HUP", () -> requests.add(Request.RELOAD));
     Signals.on("TERM", () -> requests.add(Request.STOP));
     Signals.on("INT", () -> requests.add(Request.STOP));
+    // Netty would search every interface, of which a switch's host has many, only to label
+    // channels.
+    System.setProperty("io.netty.machineId", "02:00:00:00:00:00");
     try (Daemon daemon = Daemon.start(config.file)) {
       while (true) {
         Request request = requests.poll(FileWatcher.PERIOD.toMillis(), TimeUnit.MILLISECONDS);

@@ -44,6 +44,9 @@ final class Requests {
         .queryParamMap()
         .forEach(
             (name, values) -> {
+              if (name.isEmpty()) {
+                return;
+              }
               if (values.size() != 1) {
                 throw ApiException.badField(name, "must be given once");
               }
