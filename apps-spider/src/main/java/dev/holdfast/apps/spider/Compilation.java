@@ -29,7 +29,7 @@ public final class Compilation {
   public Compilation(SpiderSettings settings, Network network, Pipeline pipeline) {
     this.pipeline = pipeline;
     topology = network.topology();
-    plan = Planner.plan(settings.demands(), network, topology);
+    plan = Planner.plan(settings.demands(), network);
     Program program = Compiler.compile(plan, pipeline, settings);
     rules = bySwitch(program.rules());
     groups = bySwitch(program.groups());

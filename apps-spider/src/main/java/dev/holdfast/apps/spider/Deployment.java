@@ -2,10 +2,12 @@ package dev.holdfast.apps.spider;
 
 import dev.holdfast.api.app.AppContext;
 import dev.holdfast.api.app.Cancellable;
+import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.api.topology.Topology;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -24,7 +26,8 @@ final class Deployment {
   private final SpiderSettings settings;
   private final Detection detection;
   private final KnownNetwork knownNetwork = new KnownNetwork();
-  private Plan plan = Planner.plan(List.of(), Network.EMPTY, Topology.EMPTY);
+  private Plan plan = Planner.plan(List.of(), Network.EMPTY);
+  private Set<Link> unnoticed = Set.of();
   private Cancellable pendingLog = () -> {};
 
   Deployment(AppContext context, SpiderSettings settings, Detection detection) {
@@ -35,13 +38,14 @@ final class Deployment {
 
   void update(Network now) {
     Network known = knownNetwork.update(now);
-    Plan next = Planner.plan(settings.demands(), known, now.topology());
+    unnoticed = detection.unnoticedFailures(now.topology());
+    Plan next = Planner.plan(settings.demands(), known, now.topology(), unnoticed);
     if (next.equals(plan) || next.switches().isEmpty()) {
       return;
     }
     if (next.replanned() > plan.replanned()) {
       LOG.warn(
-          "Replanning {} demands for a failure that their detours do not cover", next.replanned());
+          "Replanning {} demands for a failure that the switches cannot handle", next.replanned());
     }
     plan = next;
     var unused =
@@ -54,6 +58,14 @@ final class Deployment {
       next.problems().forEach(LOG::warn);
     } else {
       pendingLog = context.after(SETTLING, this::logPlan);
+    }
+  }
+
+  void poll() {
+    detection.poll();
+    Network now = context.network();
+    if (!detection.unnoticedFailures(now.topology()).equals(unnoticed)) {
+      update(now);
     }
   }
 

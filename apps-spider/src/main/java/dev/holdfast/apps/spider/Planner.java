@@ -7,6 +7,7 @@ import dev.holdfast.api.topology.Switch;
 import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.address.MacAddress;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,13 +23,15 @@ final class Planner {
   private final Network known;
   private final Topology working;
   private final Set<Link> workingLinks;
+  private final Set<Link> unnoticed;
   private final PathFinder planned;
   private final PathFinder repaired;
   private final Map<List<MacAddress>, Route> routes = new LinkedHashMap<>();
   private final List<String> problems = new ArrayList<>();
   private int replanned;
 
-  private Planner(Network known, Topology working) {
+  private Planner(Network known, Topology working, Set<Link> unnoticed) {
+    this.unnoticed = unnoticed;
     this.known = known;
     this.working = working;
     workingLinks = new HashSet<>(working.links());
@@ -36,12 +39,19 @@ final class Planner {
     repaired = new PathFinder(working);
   }
 
+  /** Plans for a network in which nothing is broken. */
+  static Plan plan(List<Demand> demands, Network network) {
+    return plan(demands, network, network.topology(), Set.of());
+  }
+
   /**
    * Plans on {@code known}, the network as it is with nothing broken. What is missing from {@code
    * working} changes only the routes whose own detours cannot get round it.
+   *
+   * @param unnoticed the missing links that the switches take to be working
    */
-  static Plan plan(List<Demand> demands, Network known, Topology working) {
-    Planner planner = new Planner(known, working);
+  static Plan plan(List<Demand> demands, Network known, Topology working, Set<Link> unnoticed) {
+    Planner planner = new Planner(known, working, unnoticed);
     if (demands.isEmpty()) {
       planner.addAllPairs();
     }
@@ -109,7 +119,9 @@ final class Planner {
   }
 
   private void add(Host source, Host destination, Paths paths) {
-    if (!paths.deliversOver(workingLinks) && connects(working, source, destination)) {
+    boolean copes =
+        paths.deliversOver(workingLinks) && Collections.disjoint(unnoticed, paths.primary());
+    if (!copes && connects(working, source, destination)) {
       replanned++;
       paths = shortest(repaired, source, destination);
     }

@@ -32,7 +32,8 @@ public final class SpiderApp implements App<SpiderSettings> {
     context.report(deployment::status);
     context.packets().onPacket(arrival -> handle(arrival, context, detection));
     if (!context.isOffline()) {
-      detection.start();
+      context.every(Detection.POLL, deployment::poll);
+      context.onStop(detection::stop);
     }
   }
 

@@ -21,7 +21,7 @@ import org.junit.jupiter.api.Test;
 
 class PlannerTest {
   private static Plan plan(Network network, Demand... demands) {
-    return Planner.plan(List.of(demands), network, network.topology());
+    return Planner.plan(List.of(demands), network);
   }
 
   /** Describes the first route's detours as "hop: switches". */
@@ -124,11 +124,11 @@ class PlannerTest {
     Plan before = plan(network);
     Link primary = link(network, 1, 2);
     Topology once = network.topology().without(List.of(primary));
-    assertThat(Planner.plan(List.of(), network, once)).isEqualTo(before);
+    assertThat(Planner.plan(List.of(), network, once, Set.of())).isEqualTo(before);
 
     Link detour = before.routes().get(0).paths().detours().get(0).links().get(0);
     Topology twice = once.without(List.of(detour));
-    Plan after = Planner.plan(List.of(), network, twice);
+    Plan after = Planner.plan(List.of(), network, twice, Set.of());
     assertThat(after.routes())
         .allMatch(route -> route.paths().deliversOver(Set.copyOf(twice.links())));
     assertThat(Sets.difference(Set.copyOf(before.routes()), Set.copyOf(after.routes())))

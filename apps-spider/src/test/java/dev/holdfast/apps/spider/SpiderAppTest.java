@@ -149,7 +149,7 @@ class SpiderAppTest {
         grid.hosts().stream()
             .filter(host -> grid.topology().linksFrom(host.location().switchId()).size() < 4)
             .toList();
-    Plan plan = Planner.plan(List.of(), new Network(grid.topology(), outer), grid.topology());
+    Plan plan = Planner.plan(List.of(), new Network(grid.topology(), outer));
     Map<DatapathId, Long> counts =
         Compiler.compile(plan, Networks.PIPELINE, settings()).rules().stream()
             .collect(Collectors.groupingBy(Program.Entry::switchId, Collectors.counting()));
