@@ -27,10 +27,15 @@ final class Coverage {
   /**
    * What the API shows.
    *
+   * @param tunnels how many there are, counting each direction and those over failed links
    * @param underProtected the links with fewer backups than asked for
    */
   public record Report(
-      int resilience, List<String> underProtected, List<String> warnings, List<LinkReport> links) {}
+      int resilience,
+      int tunnels,
+      List<String> underProtected,
+      List<String> warnings,
+      List<LinkReport> links) {}
 
   /**
    * One link.
@@ -81,7 +86,8 @@ final class Coverage {
                       context.ovsdb().isBfdUp(link),
                       mtu.finding(link).map(found -> word(found.fit())).orElse("unknown")));
             });
-    return new Report(policy.resilience(), underProtected, warnings(), links);
+    return new Report(
+        policy.resilience(), protector.tunnels().count(), underProtected, warnings(), links);
   }
 
   /** Logs each warning once, when it has held for a moment: discovery finds links one by one. */

@@ -57,6 +57,10 @@ final class InstalledTunnels {
     return version == null ? List.of() : version.protection().paths();
   }
 
+  int count() {
+    return current.values().stream().mapToInt(each -> each.protection().tunnels().size()).sum();
+  }
+
   boolean isProtected(PortId port) {
     return protectedPorts.contains(port);
   }
