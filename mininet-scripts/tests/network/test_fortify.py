@@ -144,6 +144,23 @@ class TestWithoutTheDaemon:
             seen += ["s4"] * len(at_host.frames(b"marked"))
         assert sorted(name[:2] for name in seen) == expected
 
+    def test_a_group_in_an_action_set_or_beside_one(self, orphaned):
+        h5, h4, s5 = orphaned.hosts["h5"], orphaned.hosts["h4"], orphaned.switches["s5"]
+        rule, group = "table=5,priority=65000,in_port=1,dl_vlan", group_of(s5, 2)
+        s5.add_flows(f"{rule}=7,actions=write_actions(group:{group})",
+                     f"{rule}=8,actions=write_actions(IN_PORT),goto_table:200",
+                     f"table=200,actions=group:{group}")
+        with orphaned.cut("s5", "s4"):
+            assert h5.ping(h4)
+            deliver(h5, h4, b"written", (0x8100, 7))
+            # With no way left the tag comes off again, and the action set must be none the worse.
+            with orphaned.cut("s5", "s2"), orphaned.cut("s5", "s3"), h5.capture() as capture:
+                wait_until(lambda: s5.ofctl("dump-ports-desc").count("LIVE") == 1, "dead ports")
+                h5.send_frame(frame(h5, h4, b"beside", (0x8100, 8), (0x8100, 9)))
+                h5.send_frame(frame(h5, h4, b"single", (0x8100, 8)))
+                wait_until(lambda: capture.frames(b"beside") and capture.frames(b"single"), "both")
+                assert frames.ethertype(capture.frames(b"single")[0]) == 0x0800
+
     def test_hosts_cannot_enter_a_tunnel(self, orphaned):
         h5, h4 = orphaned.hosts["h5"], orphaned.hosts["h4"]
         with orphaned.cut("s5", "s4"):

@@ -19,7 +19,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 import org.jgrapht.Graph;
 import org.jgrapht.alg.shortestpath.SuurballeKDisjointShortestPaths;
-import org.jgrapht.graph.SimpleGraph;
+import org.jgrapht.graph.DefaultEdge;
+import org.jgrapht.graph.SimpleDirectedGraph;
 
 /** One cold measurement for {@code bin/experiment fortify_planning}, printed as JSON. */
 public final class PlanningBenchmark {
@@ -62,16 +63,16 @@ public final class PlanningBenchmark {
   }
 
   private static int jgrapht(Topology topology, List<Link> links) {
-    Graph<DatapathId, Link> graph = new SimpleGraph<>(null, null, false);
+    Graph<DatapathId, DefaultEdge> graph = new SimpleDirectedGraph<>(DefaultEdge.class);
     topology.switches().forEach(each -> graph.addVertex(each.id()));
-    links.forEach(link -> graph.addEdge(link.from().switchId(), link.to().switchId(), link));
+    topology.links().forEach(link -> graph.addEdge(link.from().switchId(), link.to().switchId()));
     int paths = 0;
     for (Link link : links) {
       DatapathId from = link.from().switchId();
       DatapathId to = link.to().switchId();
-      graph.removeEdge(link);
+      graph.removeEdge(from, to);
       paths += new SuurballeKDisjointShortestPaths<>(graph).getPaths(from, to, 2).size();
-      graph.addEdge(from, to, link);
+      graph.addEdge(from, to);
     }
     return paths;
   }

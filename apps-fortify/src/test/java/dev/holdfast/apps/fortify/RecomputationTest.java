@@ -134,7 +134,7 @@ class RecomputationTest {
     controller.setNetwork(Shapes.network("s1-s3 s2-s4"));
     assertThat(report().links())
         .map(Coverage.LinkReport::link)
-        .containsExactly("s1:1-s3:1", "s2:1-s4:1");
+        .containsExactly("s1:2-s3:2", "s2:2-s4:2");
   }
 
   @Test
@@ -153,7 +153,7 @@ class RecomputationTest {
 
   @Test
   void linksForWhichNoTagIsLeftAreReportedAndServedWhenOneIsFree() {
-    tags = 2;
+    tags = 3;
     start("s1-s2 s1-s2 s1-s2");
     assertThat(report().warnings()).anyMatch(warning -> warning.contains("no tag is left"));
     controller.setNetwork(Shapes.network("s1-s2 s1-s2"));
@@ -201,11 +201,16 @@ class RecomputationTest {
     }
   }
 
+  /** Keeps the changes to groups and to the app's own tables. */
+  private void note(DatapathId id, Message message) {
+    if (!(message instanceof FlowMod mod) || mod.rule().table() <= 4) {
+      sent.add(message);
+    }
+  }
+
   private void start(String topology) {
     whole = Shapes.network(topology).topology();
-    controller =
-        new OfflineController(
-            apps(Duration.ZERO), (id, message) -> sent.add(message), new Counters() {}, true);
+    controller = new OfflineController(apps(Duration.ZERO), this::note, new Counters() {}, true);
     fail();
     sent.clear();
   }

@@ -18,7 +18,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jgrapht.Graph;
 import org.jgrapht.alg.shortestpath.SuurballeKDisjointShortestPaths;
-import org.jgrapht.graph.SimpleGraph;
+import org.jgrapht.graph.DefaultEdge;
+import org.jgrapht.graph.SimpleDirectedGraph;
 import org.junit.jupiter.api.Test;
 
 class BackupPlannerTest {
@@ -30,17 +31,16 @@ class BackupPlannerTest {
   void findsAsManyAndAsShortPathsAsJGraphT() {
     for (int seed = 0; seed < 40; seed++) {
       Topology topology = randomTopology(seed);
-      Graph<DatapathId, Link> graph = new SimpleGraph<>(null, null, false);
+      Graph<DatapathId, DefaultEdge> graph = new SimpleDirectedGraph<>(DefaultEdge.class);
       topology.switches().forEach(each -> graph.addVertex(each.id()));
-      links(topology)
-          .forEach(link -> graph.addEdge(link.from().switchId(), link.to().switchId(), link));
+      topology.links().forEach(link -> graph.addEdge(link.from().switchId(), link.to().switchId()));
       BackupPlanner planner = planner(topology, DisjointPaths.EDGE, 3, NONE);
       for (Link link : links(topology)) {
-        graph.removeEdge(link);
+        graph.removeEdge(link.from().switchId(), link.to().switchId());
         var expected =
             new SuurballeKDisjointShortestPaths<>(graph)
                 .getPaths(link.from().switchId(), link.to().switchId(), 3);
-        graph.addEdge(link.from().switchId(), link.to().switchId(), link);
+        graph.addEdge(link.from().switchId(), link.to().switchId());
         List<List<Link>> paths = planner.plan(link).paths();
         assertThat(paths)
             .hasSameSizeAs(expected)
@@ -94,7 +94,7 @@ class BackupPlannerTest {
   void avoidsSwitchesAndLinks() {
     assertThat(plan(DisjointPaths.EDGE, avoid("s1"))).containsExactly("s4 s2 s5");
     assertThat(plan(DisjointPaths.EDGE, avoid("s4-s2"))).containsExactly("s4 s1 s2 s5");
-    assertThat(plan(DisjointPaths.EDGE, avoid("s5:2-s2:1"))).containsExactly("s4 s2 s3 s5");
+    assertThat(plan(DisjointPaths.EDGE, avoid("s5:3-s2:2"))).containsExactly("s4 s2 s3 s5");
     assertThat(plan(DisjointPaths.EDGE, avoid("s2"))).isEmpty();
     assertThat(plan(DisjointPaths.EDGE, avoid("s5"))).as("the link's own end").hasSize(2);
   }
