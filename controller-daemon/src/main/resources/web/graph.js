@@ -19,6 +19,7 @@ const STYLE = Object.entries({
     width: 15, height: 15, "background-color": "#fff", "border-width": 2, "border-color": colour("faint"),
     "font-size": 10, "text-valign": "bottom", "text-margin-y": 3, ...labelled,
   },
+  "node.above": { "text-valign": "top", "text-margin-y": -3 },
   "edge": { "curve-style": "bezier", "line-color": colour("unused"), width: 1, "font-size": 11, ...labelled },
   "edge[kind='link']": { width: "data(width)" },
   "edge[look='protected']": { "line-color": colour("protected") },
@@ -53,6 +54,7 @@ function arrangeHosts(node) {
   const others = node.neighborhood("node[kind='switch']").map((each) => each.position());
   const places = placeHosts(node.position(), others, hosts.length);
   hosts.positions((_, i) => places[i]);
+  hosts.forEach((host, i) => void host.toggleClass("above", places[i].y < node.position().y));
 }
 
 export function arrange() {

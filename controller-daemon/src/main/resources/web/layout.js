@@ -20,6 +20,19 @@ function hopCounts(neighbours, start) {
   return hops;
 }
 
+/** Turns the picture so that its links lie along the axes as far as they can, and it is wide. */
+function straighten(points, neighbours) {
+  const angles = neighbours.flatMap((ends, i) =>
+    ends.map((j) => Math.atan2(points[j].y - points[i].y, points[j].x - points[i].x)));
+  const sum = (wave) => angles.reduce((total, angle) => total + wave(4 * angle), 0);
+  const turn = (by) => points.forEach(({ x, y }, i) => {
+    points[i] = { x: x * Math.cos(by) - y * Math.sin(by), y: x * Math.sin(by) + y * Math.cos(by) };
+  });
+  const extent = (axis) => Math.max(...points.map((p) => p[axis])) - Math.min(...points.map((p) => p[axis]));
+  turn(-Math.atan2(sum(Math.sin), sum(Math.cos)) / 4);
+  if (extent("y") > extent("x")) turn(Math.PI / 2);
+}
+
 /** Returns a position for each of `ids`. The same network always gets the same picture. */
 export function placeSwitches(ids, links) {
   let seed = 1;
@@ -51,6 +64,7 @@ export function placeSwitches(ids, links) {
       points[j].y += pull * dy;
     }
   }
+  straighten(points, neighbours);
   // A dense network has few hops between many switches, and needs longer links to make room.
   const scale = LINK_LENGTH * Math.max(1, Math.sqrt(ids.length) / widest);
   return new Map(ids.map((id, i) => [id, { x: points[i].x * scale, y: points[i].y * scale }]));

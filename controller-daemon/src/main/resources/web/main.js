@@ -36,6 +36,7 @@ async function analyse() {
   view.protection = new Map(coverage.map((link) => [link.id, link]));
   const now = performance.now();
   Object.assign(analysis, { restsUntil: now + (now - started), expires: now + ANALYSIS_MS + 20 * (now - started) });
+  byId("checking").hidden = !analysis.stale;
   redraw();
 }
 
@@ -63,6 +64,7 @@ async function followForEver() {
       events = events.concat(news).slice(-KEPT_EVENTS);
       showTimeline(events);
       analysis.stale = true;
+      byId("checking").hidden = false;
       refreshNow();
     }).catch(() => refreshNow()); // The refresh reports that the daemon has gone.
     await pause(REFRESH_MS);
