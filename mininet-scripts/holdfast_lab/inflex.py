@@ -70,6 +70,10 @@ class FourPlanes:
         external = ", ".join(f'"{port}"' for port in self._external)
         return f"apps:\n  inflex: {{external: [{external}], {settings}}}\n"
 
+    def reload(self, config: str) -> None:
+        self.daemon.wait_log("Reloaded the configuration", since=self.daemon.reload(config))
+        self.daemon.wait_settled()
+
     def agent(self, verb: str, host: Optional[Host] = None) -> str:
         host = host or self.server
         cgroup = self.cgroup if host is self.server else Cgroup.create(host.name)
@@ -78,7 +82,7 @@ class FourPlanes:
 
     def first_hop(self, plane: int) -> Port:
         """The port by which a plane leaves the servers' switch."""
-        way = next(way for way in self.daemon.get("apps/inflex")["state"]["planes"]
+        way = next(way for way in self.daemon.get("apps/inflex")["planes"]
                    if (way["from"], way["to"], way["plane"]) == (EDGE, BORDER, plane))
         return Port(EDGE, int(re.split("[:-]", way["links"][0])[1]))
 

@@ -38,7 +38,7 @@ def main() -> None:
         wait_until(lambda: not any("hard_timeout" in flow for flow in edge.flows()),
                    "the requests' rules to expire")
         detail(f"Links that Holdfast sees up: {len(site.daemon.links())} of {2 * PLANES}")
-        for suspect in site.daemon.get("apps/inflex")["state"]["suspects"][EDGE]:
+        for suspect in site.daemon.get("apps/inflex")["suspects"][EDGE]:
             detail(f"Health of plane {suspect['plane']}, from requests: {suspect['health']:.2f}")
         detail("The requests' rules have expired: only h1 remembers its plane")
 

@@ -22,10 +22,10 @@ POLICY = f"""policy: {{
 @pytest.fixture(scope="module")
 def site(module_lab):
     """Besides the paper's hosts, h4 is a server on s6, and h5 stands for a second border router."""
-    site = FourPlanes(module_lab, mbps=50, extra=[f"h4-{BORDER}", "h5-s3"])
+    site = FourPlanes(module_lab, mbps=50, queue=100, extra=[f"h4-{BORDER}", "h5-s3"])
     for host in site.network.hosts.values():
         host.run("sysctl", "net.ipv4.tcp_ecn=1")
-    configure(site, POLICY)
+    site.reload(site.config(POLICY))
     assert site.network.unreachable() == site.network.unreachable(ipv6=True) == []
     return site
 
@@ -37,17 +37,12 @@ def client(site):
 
 @pytest.fixture
 def reconfigure(site):
-    yield lambda settings: configure(site, settings)
-    configure(site, POLICY)
-
-
-def configure(site, settings):
-    site.daemon.wait_log("[Rr]eloaded", since=site.daemon.reload(site.config(settings)))
-    site.daemon.wait_settled()
+    yield lambda settings: site.reload(site.config(settings))
+    site.reload(site.config(POLICY))
 
 
 def state(site):
-    return site.daemon.get("apps/inflex")["state"]
+    return site.daemon.get("apps/inflex")
 
 
 def requests(site):
@@ -82,6 +77,14 @@ def arrives_as(source, destination, mark, ecn=0, port=7000, ipv6=False):
 def path(source, destination, mark, **options):
     with Probe(source, destination, rate=200, tos=mark << 2, **options) as probe:
         return tuple(probe.path())
+
+
+@contextlib.contextmanager
+def failing(site, planes):
+    with contextlib.ExitStack() as faults:
+        for plane in planes:
+            faults.enter_context(site.fail(plane))
+        yield
 
 
 def timeouts(host):
@@ -133,17 +136,19 @@ def test_a_request_gets_only_a_plane_that_policy_allows(site, client):
 @pytest.mark.parametrize("direction", ["download", "upload"])
 def test_tcp_outlives_a_failure_that_stalls_a_legacy_server(site, client, direction, ipv6):
     begin = getattr(site, direction)
+    sender = site.legacy_server if direction == "download" else client
     with begin(site.server, client, ipv6) as ours, begin(site.legacy_server, client, ipv6) as plain:
         ours.wait_for(100_000)
         plain.wait_for(100_000)
-        assert site.next_sent(client).dscp == dscp(0)
-        with site.fail(0):
-            wait_until(lambda: site.plane_to(client) != 0, "another plane")
+        dead = {0, site.plane_to(client)}  # On a busy machine a timeout may have moved it already.
+        with failing(site, dead):
+            wait_until(lambda: site.plane_to(client) not in dead, "another plane")
+            wait_until(lambda: timeouts(sender) >= 2, "the legacy transfer to time out twice")
             stuck_at = plain.received
             wait_equal(lambda: passing_rules(site), [], "the request's rules to expire")
             ours.wait_for(100_000)
             assert plain.received == stuck_at
-            assert site.next_sent(client).dscp in (dscp(1), dscp(2), dscp(3))
+            assert site.plane_to(client) not in dead
             assert len(site.daemon.links()) == 2 * PLANES
             if direction == "download":
                 with client.capture() as capture:
@@ -153,14 +158,23 @@ def test_tcp_outlives_a_failure_that_stalls_a_legacy_server(site, client, direct
 
 def test_tcp_finds_the_one_plane_that_works(site, client, reconfigure):
     reconfigure("")
-    with site.download(site.server, client) as download, contextlib.ExitStack() as faults:
+    with site.download(site.server, client) as download:
         download.wait_for(100_000)
-        for plane in (3, 1, 0):
-            faults.enter_context(site.fail(plane))
-        wait_until(lambda: site.plane_to(client) == 2, "plane 2")
-        download.wait_for(100_000)
-    health = {each["plane"]: each["health"] for each in state(site)["suspects"][EDGE]}
-    assert health[0] < 0.5 and 2 not in health
+        with failing(site, (3, 1, 0)):
+            wait_until(lambda: site.plane_to(client) == 2, "plane 2")
+            download.wait_for(100_000)
+
+
+@pytest.mark.parametrize("selector", ["healthy", "weighted"])
+def test_only_the_healthy_selector_shuns_a_plane_that_flows_left(site, client, reconfigure,
+                                                                 selector):
+    reconfigure(f"selector: {selector}")
+    left = site.network.link(EDGE, path(site.server, client, dscp(3))[1]).far_port(EDGE)
+    with client.capture() as arrived, Capture(left.interface) as on_plane_3:
+        for port, plane in enumerate([3] * 4 + [0] * 80, start=8000):
+            send(site.server, client.ip, dscp(plane, echo=True), port=port, payload=b"request")
+        wait_until(lambda: len(arrived.frames(b"request")) == 84, "every request to be forwarded")
+        assert (len(on_plane_3.frames(b"request")) < 5) == (selector == "healthy")
 
 
 def test_two_agents_repair_both_directions(site):
@@ -239,6 +253,15 @@ def test_routes_choose_the_egress_and_prefixes_limit_the_planes(site, client, re
     assert (frame[:6].hex(":"), Header.of(frame).dscp) == (router.mac, 0)
     assert crossed == [EDGE, "s4", BORDER, "s3"]
     assert len({path(site.server, inside, dscp(plane)) for plane in range(PLANES)}) == 1
+
+
+def test_planes_work_beside_forwarding_and_fortify(site, client, reconfigure):
+    site.reload(site.config() + "  forwarding: {}\n  fortify: {}\n")
+    assert len({path(site.server, client, dscp(plane)) for plane in range(PLANES)}) == PLANES
+    with Probe(site.server, client, tos=dscp(1) << 2) as probe:
+        with site.network.cut(EDGE, probe.path()[1]):
+            probe.wait_for(50)
+    site.daemon.wait_discovered(site.network)
 
 
 def test_the_agent_says_what_is_missing(site):

@@ -5,9 +5,11 @@ import static com.google.common.base.Preconditions.checkArgument;
 import dev.holdfast.api.settings.Default;
 import dev.holdfast.api.settings.Range;
 import dev.holdfast.codec.address.IpAddress;
+import java.nio.file.Path;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
@@ -26,6 +28,7 @@ public record InflexSettings(
     List<Route> routes,
     Policy policy,
     @Default("healthy") String selector,
+    Optional<Path> selectorJar,
     @Default("100") @Range(min = "1", max = "10000") int floodThreshold) {
   public InflexSettings {
     prefixes = List.copyOf(prefixes);
@@ -39,7 +42,7 @@ public record InflexSettings(
           route.plane(),
           route.prefix());
     }
-    Selectors.checkExists(selector);
+    Selectors.checkExists(selector, selectorJar);
   }
 
   boolean covers(IpAddress destination) {

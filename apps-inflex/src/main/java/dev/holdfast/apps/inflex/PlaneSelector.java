@@ -6,7 +6,8 @@ import java.util.random.RandomGenerator;
 
 /**
  * Chooses a plane for a request. To add a rule of your own, list its class in {@code
- * META-INF/services/dev.holdfast.apps.inflex.PlaneSelector} and give its name as {@code selector}.
+ * META-INF/services/dev.holdfast.apps.inflex.PlaneSelector} of the {@code selector-jar}, and give
+ * its name as {@code selector}.
  *
  * <p>It runs on switches' I/O threads, for several at once, so it must be thread-safe and quick. If
  * it throws or returns no candidate, that is logged and the built-in rule chooses.

@@ -37,7 +37,7 @@ final class Requests {
     this.context = context;
     this.settings = settings;
     this.planes = planes;
-    selector = Selectors.named(settings.selector());
+    selector = Selectors.load(settings, context);
     for (String outcome : List.of("flow", "prefix", "repeat", "refused")) {
       counters.put(
           outcome, context.metrics().counter("holdfast.inflex.requests", "outcome", outcome));

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.holdfast.codec.match.Match;
 import java.util.List;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 
 class InflexSettingsTest {
@@ -22,7 +23,7 @@ class InflexSettingsTest {
     assertThatThrownBy(() -> ban("in_port=1")).hasMessageContaining("cannot match on in_port");
     assertThatThrownBy(() -> ban("ip,ip_dscp=5")).hasMessageContaining("name planes");
     assertThatThrownBy(() -> ban("arp")).hasMessageContaining("IP alone");
-    assertThatThrownBy(() -> Selectors.checkExists("best"))
+    assertThatThrownBy(() -> Selectors.checkExists("best", Optional.empty()))
         .hasMessageContaining("healthy, weighted");
     Route route = Nets.route(1, "::/0", "s1:2", 1);
     assertThatThrownBy(() -> Nets.settings(List.of(), route, route))

@@ -71,11 +71,12 @@ final class Nets {
 
   static InflexSettings settings(Policy policy, int floodThreshold) {
     return new InflexSettings(
-        4, List.of(), List.of(), List.of(), policy, "healthy", floodThreshold);
+        4, List.of(), List.of(), List.of(), policy, "healthy", Optional.empty(), floodThreshold);
   }
 
   static InflexSettings settings(List<Prefix> prefixes, Route... routes) {
-    return new InflexSettings(4, prefixes, List.of(), List.of(routes), NO_POLICY, "healthy", 100);
+    return new InflexSettings(
+        4, prefixes, List.of(), List.of(routes), NO_POLICY, "healthy", Optional.empty(), 100);
   }
 
   /** Returns the switches after the first. */
