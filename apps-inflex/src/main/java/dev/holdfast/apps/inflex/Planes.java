@@ -1,6 +1,5 @@
 package dev.holdfast.apps.inflex;
 
-import com.google.common.collect.Iterables;
 import dev.holdfast.api.settings.SwitchName;
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.api.topology.Link;
@@ -160,6 +159,6 @@ final class Planes {
         weights.remove(exit.route().plane());
       }
     }
-    return new Choice(Iterables.getLast(matching).route().prefix().toString(), weights);
+    return new Choice(matching.get(matching.size() - 1).route().prefix().toString(), weights);
   }
 }

@@ -37,7 +37,7 @@ final class Selectors {
           return candidate;
         }
       }
-      return Iterables.getLast(candidates);
+      return candidates.get(candidates.size() - 1);
     }
   }
 
