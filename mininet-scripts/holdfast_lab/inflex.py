@@ -2,7 +2,7 @@
 
 import ipaddress
 import re
-from typing import NamedTuple, Optional, Sequence
+from typing import NamedTuple, Optional, Sequence, Union
 
 from holdfast_lab.capture import Capture
 from holdfast_lab.cgroup import Cgroup
@@ -52,7 +52,7 @@ class FourPlanes:
     """h1 has the agent and h2 has not. Both are on s1, which s2 to s5 each join to s6."""
 
     def __init__(self, lab: Lab, clients: int = 1, mbps: Optional[float] = 10, queue: int = 20,
-                 extra: Sequence[str] = ()) -> None:
+                 extra: Sequence[Union[str, Link]] = ()) -> None:
         """The clients are h3 and up, on external ports of s6 that are limited to `mbps`."""
         names = [f"h{3 + index}" for index in range(clients)]
         self._external = [f"{BORDER}:{index + 1}" for index in range(clients)]
