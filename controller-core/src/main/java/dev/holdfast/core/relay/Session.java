@@ -47,6 +47,7 @@ final class Session extends SimpleChannelInboundHandler<Frame> {
   static final int MOST_UNSENT_BYTES = 64 << 20;
 
   private static final Logger LOG = LoggerFactory.getLogger(Session.class);
+  private static final int STATS_REQUEST_10 = 16;
   private static final Hello BOTH_VERSIONS =
       new Hello(Message.OF_13, 1 << Message.OF_13 | 1 << Translator.OF_10);
 
@@ -164,7 +165,9 @@ final class Session extends SimpleChannelInboundHandler<Frame> {
   }
 
   private CompletableFuture<Void> serve(Frame request) {
-    if (ended) {
+    boolean asks =
+        request.type() == (translator == null ? MessageType.MULTIPART_REQUEST : STATS_REQUEST_10);
+    if (ended || (asks && !channel.isActive())) {
       return Responder.ready();
     }
     Answers answers = new Answers(request);
@@ -300,7 +303,7 @@ final class Session extends SimpleChannelInboundHandler<Frame> {
   private void close(@Nullable String reason) {
     if (channel.isOpen()) {
       RepeatLog.warn(LOG, "Dropped " + name + ": " + reason);
-      channel.close();
+      end();
     }
   }
 }

@@ -1,0 +1,81 @@
+"""Times one reactive flow set-up on a real switch, with and without the relay, turn by turn."""
+
+import socket
+import time
+from typing import Callable, Sequence
+
+from holdfast_lab import Host, Lab, frames
+from holdfast_lab.output import percentile, step, table
+from holdfast_lab.raw_controller import PACKET_IN, RawController
+
+# Two switches that share nothing but ovs-vswitchd: s1 has its controller to itself, s2 is relayed.
+TOPOLOGY = "h1-s1 h2-s1 h3-s2 h4-s2"
+WARM_UP, ROUNDS = 15_000, 5_000
+LEGS = ("Packet to packet-in", "Flow-mod and packet-out to packet", "Both")
+
+
+class Path:
+    """A frame goes up to the controller, which adds a rule and sends the frame on."""
+
+    def __init__(self, controller: RawController, sender: Host, receiver: Host) -> None:
+        self.controller, self.sender = controller, sender
+        self.frame = frames.ethernet(receiver.mac, sender.mac, frames.EXPERIMENTAL)
+        self.receiver = receiver.socket(socket.AF_PACKET, socket.SOCK_RAW)
+        self.receiver.bind((receiver.interface, frames.EXPERIMENTAL))
+        self.receiver.settimeout(5)
+        ofp, parser = controller.ofp, controller.parser
+        onward = [parser.OFPActionOutput(2)]
+        controller.accept()
+        if controller.version == "1.0":
+            rule = controller.encode("FlowMod", parser.OFPMatch(dl_type=0x1234), actions=onward)
+            controller.confirm()
+        else:
+            def add(actions: Sequence[object], **fields: object) -> bytes:
+                apply = parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, actions)
+                return controller.encode("FlowMod", instructions=[apply], **fields)
+
+            rule = add(onward, match=parser.OFPMatch(eth_type=0x1234))
+            controller.confirm(add([parser.OFPActionOutput(ofp.OFPP_CONTROLLER)], priority=0))
+        self.answer = rule + controller.encode("PacketOut", ofp.OFP_NO_BUFFER, 1, onward, self.frame)
+
+    def time_once(self) -> tuple[float, float, float]:
+        """Milliseconds for each of LEGS."""
+        start = time.perf_counter()
+        self.sender.send_frame(self.frame)
+        self.controller.expect(PACKET_IN)
+        turn = time.perf_counter()
+        self.controller.socket.sendall(self.answer)
+        self.receiver.recv(2048)
+        end = time.perf_counter()
+        return (turn - start) * 1e3, (end - turn) * 1e3, (end - start) * 1e3
+
+
+def compare(name: str, config: Callable[[str], str]) -> None:
+    """`config` makes Holdfast's configuration from the address of the controller behind it."""
+    rows = []
+    for version in "1.3", "1.0":
+        step(f"OpenFlow {version}")
+        direct, relayed = _measure(version, config)
+        for index, leg in enumerate(LEGS):
+            figures = [percentile((times[index] for times in side), rank)
+                       for rank in (50, 95) for side in (direct, relayed)]
+            rows.append((version, leg, *figures, figures[3] - figures[2]))
+    table(["OpenFlow", "Milliseconds", "Direct p50", "Relayed p50", "Direct p95", "Relayed p95",
+           "Added at p95"], rows, save_as=name)
+
+
+def _measure(version: str, config: Callable[[str], str]) -> list[tuple[Sequence[float], ...]]:
+    direct, relayed = RawController(6633, version), RawController(6634, version)
+    with Lab() as lab:
+        daemon = lab.daemon(config(relayed.address))
+        network = lab.network(TOPOLOGY, ipv6=False)
+        h1, h2, h3, h4 = network.hosts.values()
+        network.switches["s2"].connect("tcp:127.0.0.1:6653")
+        network.switches["s1"].configure("protocols=OpenFlow10,OpenFlow13")
+        network.switches["s1"].connect(f"tcp:{direct.address}")
+        paths = Path(direct, h1, h2), Path(relayed, h3, h4)
+        daemon.wait_settled()
+        rounds = [[path.time_once() for path in paths] for _ in range(WARM_UP + ROUNDS)]
+    direct.close()
+    relayed.close()
+    return list(zip(*rounds[WARM_UP:]))
