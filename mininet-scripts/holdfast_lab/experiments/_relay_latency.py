@@ -69,6 +69,7 @@ def _measure(version: str, config: Callable[[str], str]) -> list[tuple[Sequence[
     with Lab() as lab:
         daemon = lab.daemon(config(relayed.address))
         network = lab.network(TOPOLOGY, ipv6=False)
+        daemon.wait_settled()
         h1, h2, h3, h4 = network.hosts.values()
         network.switches["s2"].connect("tcp:127.0.0.1:6653")
         network.switches["s1"].configure("protocols=OpenFlow10,OpenFlow13")

@@ -9,13 +9,13 @@ from holdfast_lab.raw_controller import RawController
 FIGURE_5 = "h5-s5 h4-s4 s5-s4 s5-s2 s2-s1 s1-s4 s5-s3 s3-s2 s2-s4"
 
 
-def shim(controller, hold="0s"):
-    return f"apps: {{fortify: {{controller: '{controller.address}', hold-port-down: {hold}}}}}"
+def shim(hold="0s"):
+    return f"apps: {{fortify: {{controller: '127.0.0.1:6633', hold-port-down: {hold}}}}}"
 
 
 def start(lab, version, hold="0s"):
     controller = OsKen(lab, "router", version)
-    network, daemon = lab.start(FIGURE_5, shim(controller, hold), learn_hosts=False, ipv6=False)
+    network, daemon = lab.start(FIGURE_5, shim(hold), learn_hosts=False, ipv6=False)
     controller.wait_discovered(network)
     assert not network.unreachable()
     return network, daemon, controller
@@ -77,7 +77,7 @@ def test_a_port_down_is_held_back(lab):
         log.wait_log("^port s5:1 down", since)
     assert not log.log_lines("^port s5:2 down|^port s4:2 down|^links", since)
 
-    daemon.wait_log("Reloaded", daemon.reload(shim(controller, "300ms")))
+    daemon.wait_log("Reloaded", daemon.reload(shim("300ms")))
     daemon.wait_discovered(network)
     with network.cut("s5", "s4"):
         log.wait_log("^port s5:2 down", since)
@@ -86,9 +86,9 @@ def test_a_port_down_is_held_back(lab):
 
 
 def test_a_controller_that_stops_reading_harms_only_itself(lab):
+    network, daemon = lab.start("h1-s1 h2-s1", shim(), ipv6=False)
     controller = RawController(6633)
     ofp, parser = controller.ofp, controller.parser
-    network, daemon = lab.start("h1-s1 h2-s1", shim(controller), ipv6=False)
     controller.accept()
     apply = [parser.OFPInstructionActions(ofp.OFPIT_APPLY_ACTIONS, [parser.OFPActionOutput(2)])]
     controller.confirm(*(
