@@ -59,8 +59,8 @@ class Router(base.App):
             self.hosts.setdefault(header.src, here)
         if header.dst in self.hosts:
             self.route_to(header.dst)
-            switch, port = self.hosts[header.dst]
-            base.send(self.switches[switch], message.data, [port])
+            number, port = self.hosts[header.dst]
+            base.send(self.switches[number], message.data, [port])
         elif here not in self.inner_ports:
             for number, switch in self.switches.items():
                 ports = [port for port in switch.ports if port < base.ofp.OFPP_MAX

@@ -36,7 +36,8 @@ class Path:
 
             rule = add(onward, match=parser.OFPMatch(eth_type=0x1234))
             controller.confirm(add([parser.OFPActionOutput(ofp.OFPP_CONTROLLER)], priority=0))
-        self.answer = rule + controller.encode("PacketOut", ofp.OFP_NO_BUFFER, 1, onward, self.frame)
+        packet_out = controller.encode("PacketOut", ofp.OFP_NO_BUFFER, 1, onward, self.frame)
+        self.answer = rule + packet_out
 
     def time_once(self) -> tuple[float, float, float]:
         """Milliseconds for each of LEGS."""

@@ -113,9 +113,9 @@ def script_13(controller, host, tables=(0, 3, 200)):
     yield "aggregate", [
         entries(send(make("AggregateStatsRequest", 0, ofp.OFPTT_ALL, port, ofp.OFPG_ANY, 0, 0,
                           match()))) for port in (ofp.OFPP_ANY, 3)]
-    yield "tables", sorted((each["OFPTableStats"]["table_id"], each["OFPTableStats"]["active_count"])
-                           for each in entries(send(make("TableStatsRequest", 0)))
-                           if each["OFPTableStats"]["active_count"])
+    counts = [each["OFPTableStats"] for each in entries(send(make("TableStatsRequest", 0)))]
+    yield "tables", {each["table_id"]: each["active_count"] for each in counts
+                     if each["active_count"]}
     yield "groups", entries(send(make("GroupDescStatsRequest")))
     yield "group counters", [entries(send(make("GroupStatsRequest", 0, number)))
                              for number in (ofp.OFPG_ALL, OUR_GROUP)]
@@ -139,7 +139,8 @@ def script_13(controller, host, tables=(0, 3, 200)):
         yield f"packet-out {name}", [(each["table_id"], each["data"], each["match"]) for each in
                                      heard or controller.wait_heard(5, "PacketIn")]
     yield "roles", events(send(
-        make("RoleRequest", ofp.OFPCR_ROLE_MASTER, 10), make("RoleRequest", ofp.OFPCR_ROLE_SLAVE, 9),
+        make("RoleRequest", ofp.OFPCR_ROLE_MASTER, 10),
+        make("RoleRequest", ofp.OFPCR_ROLE_SLAVE, 9),
         make("RoleRequest", ofp.OFPCR_ROLE_SLAVE, 11), rule(first, 1, {}),
         make("RoleRequest", ofp.OFPCR_ROLE_MASTER, 12)))
     yield "configuration", events(send(make("SetConfig", 0, 200), make("GetConfigRequest")))

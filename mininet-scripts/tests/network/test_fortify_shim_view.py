@@ -80,6 +80,16 @@ def test_the_view_is_the_same_and_our_entries_are_untouched(setup, version):
     assert not setup.daemon.log_lines("has become master|Dropped|Exception")
 
 
+def test_table_features_speak_of_its_tables_alone(setup):
+    controller = setup.serve("1.3")
+    parts = controller.send(5, controller.make("TableFeaturesStatsRequest", 0, []))
+    tables = [each["OFPTableFeaturesStats"] for part in parts for each in part["body"]]
+    assert [table["table_id"] for table in tables] == list(range(245))
+    following = [each["OFPTableFeaturePropNextTables"]["table_ids"]
+                 for each in tables[240]["properties"] if "OFPTableFeaturePropNextTables" in each]
+    assert following and all(ids == [241, 242, 243, 244] for ids in following)
+
+
 def test_what_1_0_cannot_say_in_1_3_gets_an_error(setup):
     controller = setup.serve("1.0")
     ofp, parser, make = controller.ofp, controller.parser, controller.make
@@ -100,8 +110,9 @@ def test_1_0_floods_spare_a_port_and_tags_are_added(setup):
     ofp, parser, make = controller.ofp, controller.parser, controller.make
     flood = [parser.OFPActionVlanVid(6), parser.OFPActionOutput(ofp.OFPP_FLOOD)]
     ports = controller.send(5, make("FeaturesRequest"))[-1]["ports"]
-    controller.send(5, make("FlowMod", parser.OFPMatch(in_port=1), actions=flood), make(
-        "PortMod", 3, ports["3"]["OFPPhyPort"]["hw_addr"], ofp.OFPPC_NO_FLOOD, ofp.OFPPC_NO_FLOOD, 0))
+    address = ports["3"]["OFPPhyPort"]["hw_addr"]
+    controller.send(5, make("FlowMod", parser.OFPMatch(in_port=1), actions=flood),
+                    make("PortMod", 3, address, ofp.OFPPC_NO_FLOOD, ofp.OFPPC_NO_FLOOD, 0))
     setup.host.send_frame(FRAME)
     tagged = (FRAME[:12] + bytes.fromhex("81000006") + FRAME[12:]).hex()
     for neighbour in 3, 4:

@@ -15,6 +15,7 @@ import dev.holdfast.codec.match.Match;
 import dev.holdfast.codec.rule.Group;
 import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.core.flows.Owner;
+import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
 import dev.holdfast.core.pipeline.Layout;
@@ -100,8 +101,21 @@ final class AppRules implements Rules {
     checkArgument(
         !guest.share().tables().contains(share.pipeline().firstTable()),
         "an app that routes can hand out only parts of the switches");
+    // Counted as work, so that a predecessor's rules stay until the app has gone on from here.
     return unlessStopped(
-        () -> services.programs().relay().connect(owner, owner.name(), guest, shim));
+        () -> {
+          CompletableFuture<Void> relayed =
+              services.programs().relay().connect(owner, owner.name(), guest, shim);
+          Activity activity = services.loops().activity();
+          activity.begin();
+          CompletableFuture<Void> told = new CompletableFuture<>();
+          relayed.thenRun(
+              () -> {
+                told.complete(null);
+                activity.end();
+              });
+          return told;
+        });
   }
 
   /** Offers the rules of the run that this one replaces, for as long as those stay installed. */

@@ -15,6 +15,7 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -118,21 +119,23 @@ public final class Programs {
         loop);
   }
 
-  /** Removes the owner's guests, its rewriter and then its programs. */
+  /** Removes the owner's rewriter, then its programs, and then the guests that they led to. */
   public void retire(Owner owner) {
     loop.execute(
         () -> {
-          relay.retire(owner);
           CompletableFuture<Void> unwritten =
               owner.equals(rewriterOwner)
                   ? rewrite(owner, OutputRewriter.NONE)
                   : CompletableFuture.completedFuture(null);
           unwritten.whenComplete(
               (done, failure) -> {
-                Map<Object, Holding> held = holdings.remove(owner);
-                if (held != null) {
-                  List.copyOf(held.values()).forEach(holding -> holding.change(Program.EMPTY));
-                }
+                Map<Object, Holding> held =
+                    Objects.requireNonNullElse(holdings.remove(owner), Map.of());
+                Futures.allOf(
+                        List.copyOf(held.values()).stream()
+                            .map(holding -> holding.change(Program.EMPTY))
+                            .toList())
+                    .whenComplete((removed, refusal) -> relay.retire(owner));
               });
         });
   }
