@@ -1,12 +1,11 @@
 """FORTIFY's shim protects an unmodified os-ken that never repairs a path, on Figure 5."""
 
 import pytest
+from guest_scripts import FIGURE_5
 
 from holdfast_lab import Probe, run, wait_until
 from holdfast_lab.osken import OsKen
 from holdfast_lab.raw_controller import RawController
-
-FIGURE_5 = "h5-s5 h4-s4 s5-s4 s5-s2 s2-s1 s1-s4 s5-s3 s3-s2 s2-s4"
 
 
 def shim(hold="0s"):
@@ -85,7 +84,20 @@ def test_a_port_down_is_held_back(lab):
     assert not daemon.log_lines("Disconnected from")
 
 
-def test_a_controller_that_stops_reading_harms_only_itself(lab):
+def table_features(controller):
+    """Each table's entry, unparsed: os-ken takes many seconds to parse them all."""
+    controller.socket.sendall(controller.encode("TableFeaturesStatsRequest", 0, []))
+    more = True
+    while more:
+        part = controller.expect(controller.ofp.OFPT_MULTIPART_REPLY)
+        more, rest = part[11] & 1, part[16:]
+        while rest:
+            length = int.from_bytes(rest[:2], "big")
+            yield rest[:length]
+            rest = rest[length:]
+
+
+def test_large_replies_arrive_and_a_controller_that_stops_reading_harms_only_itself(lab):
     network, daemon = lab.start("h1-s1 h2-s1", shim(), ipv6=False)
     controller = RawController(6633)
     ofp, parser = controller.ofp, controller.parser
@@ -96,6 +108,11 @@ def test_a_controller_that_stops_reading_harms_only_itself(lab):
                           instructions=apply) for number in range(1, 3001)))
     switch = network.switches["s1"]
     assert len(switch.flows("table=8")) == 3000
+    tables = list(table_features(controller))
+    assert [table[2] for table in tables] == list(range(245))
+    properties = parser.OFPTableFeaturesStats.parser(tables[240], 0).properties
+    assert [each.table_ids for each in properties
+            if each.type == ofp.OFPTFPT_NEXT_TABLES] == [[241, 242, 243, 244]]
 
     # It asks for gigabytes of statistics, and then for one more rule.
     controller.socket.sendall(controller.encode("FlowStatsRequest") * 5000

@@ -1,12 +1,11 @@
 """Through FORTIFY's shim, os-ken sees just what it sees when it has the switch to itself."""
 
 import pytest
-from guest_scripts import FRAME, OUR_GROUP, differences, script_10, script_13
+from guest_scripts import FIGURE_5, FRAME, OUR_GROUP, differences, script_10, script_13
 
 from holdfast_lab import wait_until
 from holdfast_lab.osken import Puppet
 
-FIGURE_5 = "h5-s5 h4-s4 s5-s4 s5-s2 s2-s1 s1-s4 s5-s3 s3-s2 s2-s4"
 SCRIPTS = {"1.3": script_13, "1.0": script_10}
 
 
@@ -78,16 +77,6 @@ def test_the_view_is_the_same_and_our_entries_are_untouched(setup, version):
     assert len(seen["flows"]) >= 6 and len(seen["errors"]) >= 3 and seen["delete of all"]
     assert setup.ours() == ours
     assert not setup.daemon.log_lines("has become master|Dropped|Exception")
-
-
-def test_table_features_speak_of_its_tables_alone(setup):
-    controller = setup.serve("1.3")
-    parts = controller.send(5, controller.make("TableFeaturesStatsRequest", 0, []))
-    tables = [each["OFPTableFeaturesStats"] for part in parts for each in part["body"]]
-    assert [table["table_id"] for table in tables] == list(range(245))
-    following = [each["OFPTableFeaturePropNextTables"]["table_ids"]
-                 for each in tables[240]["properties"] if "OFPTableFeaturePropNextTables" in each]
-    assert following and all(ids == [241, 242, 243, 244] for ids in following)
 
 
 def test_what_1_0_cannot_say_in_1_3_gets_an_error(setup):
