@@ -79,7 +79,8 @@ def test_lists_every_rule_with_its_owner(network, daemon, api):
 
 def test_the_command_line_prints_tables_and_json(daemon):
     expected = {"status": r"Switches +4 connected", "switches": r"s4 +0{15}4 +synchronized +2/2",
-                "links": r"s1:2 +s2:2 +up +10Mbps", "hosts": r"00:00:00:00:00:03 +s3:1 +10\.0\.0\.3",
+                "links": r"s1:2 +s2:2 +up +10Mbps",
+                "hosts": r"00:00:00:00:00:03 +s3:1 +10\.0\.0\.3",
                 "flows s2 --owner forwarding": r"s2 +forwarding +table=\d+.*actions=output:1",
                 "events": r"link-up +Link s1:2-s2:2 is up"}
     for command, pattern in expected.items():

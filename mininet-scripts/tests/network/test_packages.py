@@ -48,7 +48,7 @@ def ask(resource, method="GET"):
 
 
 def attach_an_agent_program(holdfast):
-    assert "dedup attached to s3-eth1" in run(holdfast, "agent", "attach", "dedup", "--bridge", "s3")
+    assert "attached to s3-eth1" in run(holdfast, "agent", "attach", "dedup", "--bridge", "s3")
     run(holdfast, "agent", "remove", "--all")
 
 

@@ -85,7 +85,7 @@ def test_markup_in_a_name_stays_text(started, page):
     daemon.wait_log("Reloaded the", daemon.reload(CONFIG))
 
 
-def test_a_page_from_another_origin_can_neither_read_nor_change(module_lab, started, page, tmp_path):
+def test_another_origin_can_neither_read_nor_change(module_lab, started, page, tmp_path):
     _, daemon = started
     module_lab.spawn(sys.executable, "-m", "http.server", "--bind", "127.0.0.1",
                      "--directory", tmp_path, 8000, port=8000)

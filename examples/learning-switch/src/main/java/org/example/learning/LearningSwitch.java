@@ -3,20 +3,22 @@ package org.example.learning;
 import dev.holdfast.api.app.App;
 import dev.holdfast.api.app.AppContext;
 import dev.holdfast.api.flows.Program;
+import dev.holdfast.api.packets.Arrival;
 import dev.holdfast.api.settings.Default;
 import dev.holdfast.api.settings.Range;
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.api.topology.PathTree;
-import dev.holdfast.api.topology.PortId;
 import dev.holdfast.api.topology.Switch;
 import dev.holdfast.codec.address.MacAddress;
 import dev.holdfast.codec.match.Match;
 import dev.holdfast.codec.rule.Action;
 import dev.holdfast.codec.rule.Rule;
+import java.util.List;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListSet;
+import java.util.function.Consumer;
 
 /** Learns which hosts are being sent to, and gives each a rule on every switch. */
 public final class LearningSwitch implements App<LearningSwitch.Settings> {
@@ -35,41 +37,34 @@ public final class LearningSwitch implements App<LearningSwitch.Settings> {
 
   @Override
   public void start(AppContext context, Settings settings) {
-    Set<MacAddress> learnt = ConcurrentHashMap.newKeySet();
-    int table = context.pipeline().table(0);
-    Runnable install = () -> context.rules().install("all", plan(context.network(), learnt, table));
-    context
-        .packets()
-        .onPacket(
-            arrival -> {
-              context.packets().deliver(arrival);
-              MacAddress mac = arrival.packet().destination();
-              boolean known = context.network().host(mac).isPresent();
-              if (known && learnt.size() < settings.maxHosts() && learnt.add(mac)) {
-                context.execute(install);
-              }
-            });
-    context.onChange(
-        network -> {
-          learnt.removeIf(mac -> network.host(mac).isEmpty());
-          install.run();
-        });
-    context.report(() -> learnt.stream().sorted().toList());
+    Set<MacAddress> learnt = new ConcurrentSkipListSet<>();
+    Consumer<Arrival> learn =
+        arrival -> {
+          context.packets().deliver(arrival);
+          MacAddress mac = arrival.packet().destination();
+          if (learnt.size() < settings.maxHosts() && learnt.add(mac)) {
+            context.execute(() -> route(context, learnt));
+          }
+        };
+    context.packets().onPacket(learn);
+    context.onChange(network -> route(context, learnt));
+    context.report(() -> List.copyOf(learnt));
   }
 
-  private static Program plan(Network network, Set<MacAddress> learnt, int table) {
+  private static void route(AppContext context, Set<MacAddress> learnt) {
+    Network network = context.network();
+    learnt.removeIf(mac -> network.host(mac).isEmpty());
     Program.Builder program = Program.builder();
-    for (Host host : learnt.stream().flatMap(mac -> network.host(mac).stream()).toList()) {
+    for (Host host : network.hosts().stream().filter(h -> learnt.contains(h.mac())).toList()) {
       PathTree paths = network.topology().pathsTo(host.location().switchId());
-      Rule rule = Rule.of(table, 10, Match.ANY.ethDst(host.mac()));
+      Rule rule = Rule.of(context.pipeline().table(0), 10, Match.ANY.ethDst(host.mac()));
       for (Switch each : network.topology().switches()) {
-        PortId exit = paths.next(each.id()).map(Link::from).orElse(host.location());
-        int hops = paths.hops(each.id());
-        if (hops >= 0) {
-          program.stage(hops).add(each.id(), rule.apply(Action.output(exit.number())));
+        int port = paths.next(each.id()).map(Link::from).orElse(host.location()).number();
+        if (paths.hops(each.id()) >= 0) {
+          program.stage(paths.hops(each.id())).add(each.id(), rule.apply(Action.output(port)));
         }
       }
     }
-    return program.build();
+    context.rules().install("routes", program.build());
   }
 }
