@@ -145,7 +145,7 @@ def test_a_static_rule_overrides_the_apps(network, api, probe):
     api("PUT static-rules/block", rule)
     probe.wait_dead(100)
     assert network.hosts["h1"].ping(network.hosts["h2"])
-    assert api("POST trace", {"from": "h1", "to": "h2", "match": rule["match"]})["verdict"] \
+    assert api("POST trace", {"from": "h1", "to": "h2", "traffic": rule["match"]})["verdict"] \
         == "dropped"
     assert "'block' has the same" in api("PUT static-rules/twin", rule, 409)["error"]
     assert api("PUT static-rules/block", {**rule, "actions": "output:9"}, 400)["field"] == "actions"

@@ -55,7 +55,7 @@ def test_two_clicks_show_the_primary_and_backup_paths(started, page, link):
     assert page.ids(".primary") == {link["s1-s2"]}
     assert page.ids(".backup") == {link["s1-s4"], link["s3-s4"], link["s2-s3"]}
     page.type("#match", "tp_dst=1")
-    page.wait_text("#paths", "match: tp_dst=1: needs one of tcp")
+    page.wait_text("#paths", "traffic: tp_dst=1: needs one of tcp")
 
 
 def test_clicked_links_are_supposed_to_fail(started, page, link):

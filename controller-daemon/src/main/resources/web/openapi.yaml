@@ -168,7 +168,7 @@ paths:
               properties:
                 failures: {type: integer, minimum: 0, maximum: 8, default: 1}
                 failed: {$ref: "#/components/schemas/Failed"}
-                match: {type: array, items: {$ref: "#/components/schemas/Match"}}
+                traffic: {type: array, items: {$ref: "#/components/schemas/Match"}}
                 sample:
                   {type: integer, minimum: 1, maximum: 1000000, default: 10000, description: The most scenarios to try.}
       responses:
@@ -201,7 +201,7 @@ paths:
               properties:
                 from: {type: string, description: "A host's MAC address, IP address, or hN."}
                 to: {type: string, description: "A host, or all for a broadcast."}
-                match: {$ref: "#/components/schemas/Match"}
+                traffic: {$ref: "#/components/schemas/Match"}
                 failed: {$ref: "#/components/schemas/Failed"}
       responses:
         "200":

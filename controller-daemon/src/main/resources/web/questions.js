@@ -50,7 +50,7 @@ function showPaths(trace) {
 
 const tracePaths = panel("paths", async () => {
   const [from, to, match] = ["from", "to", "match"].map((id) => byId(id).value.trim());
-  return from && to ? ask("trace", { from, to, match: match || null, failed: [...supposed] }) : null;
+  return from && to ? ask("trace", { from, to, traffic: match || null, failed: [...supposed] }) : null;
 }, showPaths);
 
 function showVerdict(verdict) {

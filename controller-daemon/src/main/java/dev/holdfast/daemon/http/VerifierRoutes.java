@@ -33,10 +33,10 @@ final class VerifierRoutes {
   record VerifyRequest(
       @Default("1") @Range(min = "0", max = "8") int failures,
       List<String> failed,
-      List<Match> match,
+      List<Match> traffic,
       @Default("10000") @Range(min = "1", max = "1000000") int sample) {}
 
-  record TraceRequest(String from, String to, Optional<Match> match, List<String> failed) {}
+  record TraceRequest(String from, String to, Optional<Match> traffic, List<String> failed) {}
 
   record WhatIfRequest(List<String> failed) {}
 
@@ -62,7 +62,7 @@ final class VerifierRoutes {
         request -> {
           VerifyRequest asked = Requests.body(request, VerifyRequest.class);
           return analyse(
-              now -> now.verify(asked.failures(), asked.failed(), asked.match(), asked.sample()));
+              now -> now.verify(asked.failures(), asked.failed(), asked.traffic(), asked.sample()));
         });
     routes.post(
         "/trace",
@@ -71,7 +71,7 @@ final class VerifierRoutes {
           return analyse(
               now ->
                   now.trace(
-                      asked.from(), asked.to(), asked.match().orElse(Match.ANY), asked.failed()));
+                      asked.from(), asked.to(), asked.traffic().orElse(Match.ANY), asked.failed()));
         });
     routes.post(
         "/what-if",

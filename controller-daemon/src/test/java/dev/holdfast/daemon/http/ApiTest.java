@@ -96,7 +96,7 @@ class ApiTest {
         "PUT /static-rules/a|[]|body",
         "POST /verify|{'failures':1,'failures':2}|body",
         "POST /verify|{'failures':-1}|failures",
-        "POST /verify|{'match':['ip',{}]}|match[1]",
+        "POST /verify|{'traffic':['ip',{}]}|traffic[1]",
         "POST /what-if|{'failed':['s1-s2']}|failed",
         "POST /trace|{'from':'h1','to':'h2'}|from",
         "PUT /links/s1-s2/drain|``|link",
