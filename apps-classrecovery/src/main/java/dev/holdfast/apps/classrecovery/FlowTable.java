@@ -76,6 +76,11 @@ final class FlowTable {
     }
     // The rule that counted its latest packets may be about to go.
     carried.activeAt = now;
+    if (route.equals(Route.NONE) && !carried.route.equals(Route.NONE)) {
+      // With no path left, the old rules stay: they do no harm, and the alarm may be false.
+      carried.route = route;
+      return CompletableFuture.completedFuture(null);
+    }
     return install(carried, route);
   }
 

@@ -67,7 +67,7 @@ final class Warnings {
     String ends = topology.name(flow.ingress()) + " to " + topology.name(flow.egress());
     return Optional.of(
         carried.isUnreachable()
-            ? "No path leads from " + ends + ": its flows are dropped"
+            ? "No path leads from " + ends + ": its flows cannot be carried"
             : "No two link-disjoint paths lead from "
                 + ends
                 + ": "

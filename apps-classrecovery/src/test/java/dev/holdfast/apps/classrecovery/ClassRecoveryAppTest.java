@@ -98,14 +98,18 @@ class ClassRecoveryAppTest {
   }
 
   @Test
-  void aFlowThatLostEveryPathComesBackWithTheLink() {
+  void aFlowThatLostEveryPathKeepsItsRulesAndComesBackWithTheLink() {
     start("h1-s1 s1-s2 s2-h2");
     establish(BRONZE);
     network.failLink("s1-s2");
     assertThat(send(BRONZE).assertLost().packetIns()).isZero();
     assertThat(report().failures().get(0).classes().get("bronze").stranded()).isOne();
-    network.restoreLink("s1-s2");
+    send(GOLD);
+    assertThat(send(GOLD).assertLost().packetIns()).isZero();
+    network.stopController().restoreLink("s1-s2");
     send(BRONZE).assertDeliveredBySwitches();
+    network.resumeController();
+    send(GOLD).assertDeliveredBySwitches();
   }
 
   @Test
