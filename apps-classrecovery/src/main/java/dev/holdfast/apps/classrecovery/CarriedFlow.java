@@ -3,12 +3,13 @@ package dev.holdfast.apps.classrecovery;
 import java.time.Instant;
 import java.util.Comparator;
 
-/** A flow that has rules, and what is known of it. It is its rules' key, by identity. */
+/** A flow that has rules, and what is known of it. */
 final class CarriedFlow {
   static final Comparator<CarriedFlow> BIGGEST_FIRST =
       Comparator.comparingDouble((CarriedFlow each) -> each.bitsPerSecond).reversed();
 
   final Flow flow;
+  Object rulesKey = new Object();
   Route route = Route.NONE;
   boolean measured;
   double bitsPerSecond;

@@ -31,7 +31,20 @@ final class FlowRules {
     this.tables = tables;
   }
 
+  /** Returns rules that go in with the first switch's last, so that no packet is ahead of them. */
   Program compile(Flow flow, Route route) {
+    return compile(flow, route, 1);
+  }
+
+  /**
+   * Returns rules that all go in at once. For a flow that is losing packets this saves a round
+   * trip, and the controller delivers any packet that gets ahead.
+   */
+  Program compileUrgent(Flow flow, Route route) {
+    return compile(flow, route, 0);
+  }
+
+  private Program compile(Flow flow, Route route, int ingressStage) {
     Program.Builder program = Program.builder();
     if (!flow.isLocal() && route.equals(Route.NONE)) {
       // Dropping spares the controller the packets, and still measures the flow.
@@ -47,7 +60,7 @@ final class FlowRules {
     addTransit(program, flow, WORKING, route.working());
     addTransit(program, flow, atOnce ? WORKING : RECOVERY, route.recovery());
 
-    program.stage(1);
+    program.stage(ingressStage);
     if (atOnce) {
       addIngress(program, flow, WORKING, List.of(route.working(), route.recovery()));
     } else {

@@ -24,6 +24,7 @@ final class FlowTable {
   private final Map<Flow, CarriedFlow> flows = new LinkedHashMap<>();
   // Atomic because metrics are read on other threads.
   private final AtomicLongArray counts = new AtomicLongArray(ServiceClass.values().length);
+  private final List<Object> leftBehind = new ArrayList<>();
   private double meanRate;
 
   FlowTable(AppContext context, FlowRules rules, Router router) {
@@ -53,7 +54,9 @@ final class FlowTable {
 
   /** Gives a flow a route without counting its load, which the links carry already. */
   void adopt(Flow flow, Route route) {
-    install(add(flow), route);
+    CarriedFlow carried = add(flow);
+    carried.route = route;
+    move(carried, route);
   }
 
   private CarriedFlow add(Flow flow) {
@@ -63,8 +66,24 @@ final class FlowTable {
     return carried;
   }
 
-  /** Changes a flow's route, and the links' loads with it. */
   CompletableFuture<Void> move(CarriedFlow carried, Route route) {
+    changeRoute(carried, route);
+    return context.rules().install(carried.rulesKey, rules.compile(carried.flow, route));
+  }
+
+  /** Moves a flow whose paths are all broken, and leaves removing them to {@link #sweep}. */
+  CompletableFuture<Void> restore(CarriedFlow carried, Route route) {
+    changeRoute(carried, route);
+    if (route.equals(Route.NONE)) {
+      // With no path left, the old rules stay: they do no harm, and the alarm may be false.
+      return CompletableFuture.completedFuture(null);
+    }
+    leftBehind.add(carried.rulesKey);
+    carried.rulesKey = new Object();
+    return context.rules().install(carried.rulesKey, rules.compileUrgent(carried.flow, route));
+  }
+
+  private void changeRoute(CarriedFlow carried, Route route) {
     Instant now = context.clock().instant();
     List<Link> before = carried.route.loaded(carried.flow.serviceClass());
     List<Link> after = route.loaded(carried.flow.serviceClass());
@@ -74,25 +93,20 @@ final class FlowTable {
     } else {
       router.bookUnmeasured(except(after, before), meanRate, now);
     }
+    carried.route = route;
     // The rule that counted its latest packets may be about to go.
     carried.activeAt = now;
-    if (route.equals(Route.NONE) && !carried.route.equals(Route.NONE)) {
-      // With no path left, the old rules stay: they do no harm, and the alarm may be false.
-      carried.route = route;
-      return CompletableFuture.completedFuture(null);
-    }
-    return install(carried, route);
+  }
+
+  void sweep() {
+    leftBehind.forEach(context.rules()::remove);
+    leftBehind.clear();
   }
 
   private static List<Link> except(List<Link> links, List<Link> unwanted) {
     List<Link> rest = new ArrayList<>(links);
     rest.removeAll(unwanted);
     return rest;
-  }
-
-  private CompletableFuture<Void> install(CarriedFlow carried, Route route) {
-    carried.route = route;
-    return context.rules().install(carried, rules.compile(carried.flow, route));
   }
 
   void removeIf(Predicate<CarriedFlow> condition) {
@@ -102,7 +116,7 @@ final class FlowTable {
   private void remove(CarriedFlow carried) {
     if (flows.remove(carried.flow, carried)) {
       counts.decrementAndGet(carried.flow.serviceClass().ordinal());
-      context.rules().remove(carried);
+      context.rules().remove(carried.rulesKey);
     }
   }
 

@@ -2,6 +2,7 @@ package dev.holdfast.apps.classrecovery;
 
 import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Iterables;
+import com.google.common.collect.Sets;
 import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.address.DatapathId;
@@ -20,27 +21,36 @@ import org.jgrapht.graph.MaskSubgraph;
 import org.jgrapht.graph.SimpleDirectedWeightedGraph;
 import org.jspecify.annotations.Nullable;
 
-/** Finds the cheapest paths in one topology, and remembers them until a cost changes. */
+/** Finds the cheapest paths, and remembers them until a link or a cost changes. */
 final class PathFinder {
   private record Question(Ends ends, boolean wantsPair, List<Link> kept) {}
 
-  private final Topology topology;
   // Each link is a vertex between its switches, since Suurballe's algorithm takes no parallel
   // edges.
   private final Graph<Object, DefaultWeightedEdge> graph =
       new SimpleDirectedWeightedGraph<>(DefaultWeightedEdge.class);
   private final Map<Link, DefaultWeightedEdge> pricedEdges = new HashMap<>();
   private final Map<Question, Route> answers = new HashMap<>();
+  private Topology topology = Topology.EMPTY;
 
-  PathFinder(Topology topology, ToDoubleFunction<Link> costs) {
-    this.topology = topology;
-    topology.switches().forEach(each -> graph.addVertex(each.id()));
-    for (Link link : topology.links()) {
-      graph.addVertex(link);
-      pricedEdges.put(link, graph.addEdge(link.from().switchId(), link));
-      graph.setEdgeWeight(graph.addEdge(link, link.to().switchId()), 0);
-      setCost(link, costs.applyAsDouble(link));
+  /** Changes only what differs, since a repair is waiting. */
+  void follow(Topology changed, ToDoubleFunction<Link> costs) {
+    Set<Object> vertices = new HashSet<>(changed.links());
+    changed.switches().forEach(each -> vertices.add(each.id()));
+    for (Object gone : Sets.difference(graph.vertexSet(), vertices).immutableCopy()) {
+      graph.removeVertex(gone);
     }
+    pricedEdges.keySet().retainAll(vertices);
+    changed.switches().forEach(each -> graph.addVertex(each.id()));
+    for (Link link : changed.links()) {
+      if (graph.addVertex(link)) {
+        pricedEdges.put(link, graph.addEdge(link.from().switchId(), link));
+        graph.setEdgeWeight(graph.addEdge(link, link.to().switchId()), 0);
+        setCost(link, costs.applyAsDouble(link));
+      }
+    }
+    topology = changed;
+    answers.clear();
   }
 
   Set<Link> links() {

@@ -8,7 +8,8 @@ import java.util.concurrent.CompletableFuture;
 
 /**
  * Answers a change of topology in two rounds. The first gets the interrupted flows moving, biggest
- * first. The second, which would only delay the first, gives Silver and Gold a second path again.
+ * first. The second, which would only delay the first, clears the broken paths away and gives
+ * Silver and Gold a second path again.
  */
 final class Recovery {
   private final FlowTable flows;
@@ -46,8 +47,10 @@ final class Recovery {
     for (CarriedFlow carried : interrupted) {
       // Silver is left with its recovery path, so its repair only removes rules.
       Route left = router.surviving(carried.route);
-      Route route = left.equals(Route.NONE) ? router.choose(carried.flow, List.of()) : left;
-      CompletableFuture<Void> confirmed = flows.move(carried, route);
+      CompletableFuture<Void> confirmed =
+          left.equals(Route.NONE)
+              ? flows.restore(carried, router.choose(carried.flow, List.of()))
+              : flows.move(carried, left);
       repairs.add(failure.repairing(carried, confirmed));
     }
     repairsUnderWay++;
@@ -70,6 +73,7 @@ final class Recovery {
 
   /** Gives each flow that lacks a path the best route there is now. */
   private void improve() {
+    flows.sweep();
     List<CarriedFlow> lacking = new ArrayList<>();
     for (CarriedFlow carried : flows.all()) {
       Route left = router.surviving(carried.route);

@@ -10,7 +10,7 @@ import java.util.function.Function;
 final class Router {
   private final ClassRecoverySettings settings;
   private final LinkLoads loads;
-  private PathFinder paths = new PathFinder(Topology.EMPTY, link -> 1);
+  private final PathFinder paths = new PathFinder();
 
   Router(ClassRecoverySettings settings, Instant now) {
     this.settings = settings;
@@ -19,7 +19,7 @@ final class Router {
 
   void follow(Topology topology) {
     loads.follow(topology);
-    paths = new PathFinder(topology, this::cost);
+    paths.follow(topology, this::cost);
   }
 
   void measure(Function<Link, Long> totalBytes, Instant now) {

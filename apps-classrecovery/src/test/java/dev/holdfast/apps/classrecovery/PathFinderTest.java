@@ -41,7 +41,8 @@ class PathFinderTest {
             .mapToInt(pair -> pair.stream().flatMap(List::stream).mapToInt(costs::get).sum())
             .min();
 
-    PathFinder finder = new PathFinder(topology, costs::get);
+    PathFinder finder = new PathFinder();
+    finder.follow(topology, costs::get);
     Route route = finder.pair(FROM, TO, List.of());
 
     assertThat(route.isPair()).isEqualTo(cheapest.isPresent());
