@@ -139,7 +139,9 @@ final class Dispatcher {
     }
     if (!network.topology().equals(before.topology())) {
       router.follow(network.topology());
-      recovery.repair(before.topology(), now);
+      if (!network.topology().links().equals(before.topology().links())) {
+        recovery.repair(before.topology(), now);
+      }
     }
     if (switchesChanged || (hostsChanged && tables.aggregates())) {
       context.rules().install("shared", SharedRules.plan(tables, settings.classes(), network));
