@@ -23,8 +23,10 @@
     <module>apps-classrecovery</module>
     <module>apps-spider</module>
     <module>apps-inflex</module>
+    <module>cluster-elasticon</module>
     <module>agent</module>
     <module>controller-daemon</module>
+    <module>examples/learning-switch</module>
   </modules>
 
   <properties>
@@ -104,6 +106,11 @@
         <groupId>info.picocli</groupId>
         <artifactId>picocli</artifactId>
         <version>4.7.7</version>
+      </dependency>
+      <dependency>
+        <groupId>com.hazelcast</groupId>
+        <artifactId>hazelcast</artifactId>
+        <version>5.7.0</version>
       </dependency>
       <dependency>
         <groupId>io.javalin</groupId>

@@ -21,6 +21,11 @@
     </dependency>
     <dependency>
       <groupId>dev.holdfast</groupId>
+      <artifactId>cluster-elasticon</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.holdfast</groupId>
       <artifactId>verifier</artifactId>
       <version>${project.version}</version>
     </dependency>
@@ -53,6 +58,10 @@
       <groupId>dev.holdfast</groupId>
       <artifactId>apps-inflex</artifactId>
       <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>org.hdrhistogram</groupId>
+      <artifactId>HdrHistogram</artifactId>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>

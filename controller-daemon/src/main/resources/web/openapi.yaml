@@ -98,6 +98,34 @@ paths:
     delete:
       summary: Put a link back in service.
       responses: *link
+  /api/v1/cluster:
+    get:
+      summary: The cluster as this member sees it. 404 without a cluster section.
+      responses: &cluster
+        "200":
+          description: Members in order of name.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Cluster"}}}
+        default: *error
+  /api/v1/cluster/members/{member}/drain:
+    parameters:
+      - &member {name: member, in: path, required: true, schema: {type: string}}
+    put:
+      summary: Move all switches off a member, and give it no more. 409 if none can take them.
+      responses: *cluster
+    delete:
+      summary: Let a member take switches again.
+      responses: *cluster
+  /api/v1/cluster/members/{member}/switches/{switch}:
+    parameters:
+      - *member
+      - {name: switch, in: path, required: true, description: A bridge name or datapath id., schema: {type: string}}
+    put:
+      summary: Migrate a switch, with its group, to the member. 409 if that fails.
+      responses:
+        "200":
+          description: The time that the four phases took.
+          content: {application/json: {schema: {type: object, properties: {milliseconds: {type: number}}}}}
+        default: *error
   /api/v1/hosts:
     get:
       summary: The known hosts.
@@ -293,6 +321,22 @@ components:
               capacity: &capacity {type: integer, description: In bits a second; 0 if unknown.}
               sent: {$ref: "#/components/schemas/Traffic"}
               received: {$ref: "#/components/schemas/Traffic"}
+    Cluster:
+      type: object
+      properties:
+        name: *text
+        leader: {type: [string, "null"]}
+        storeMembers: {type: integer, description: How many members the shared store has.}
+        members:
+          type: array
+          items:
+            type: object
+            properties:
+              name: *text
+              running: *flag
+              spare: *flag
+              drained: *flag
+              switches: {type: array, items: {type: object, properties: {id: *switch, name: *text}}}
     Traffic:
       type: object
       properties: {packets: *count, bytes: *count, packetsPerSecond: &number {type: number}, bitsPerSecond: *number}

@@ -4,6 +4,7 @@ import dev.holdfast.api.settings.Endpoint;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.rule.Rule;
+import dev.holdfast.core.apps.AppEvents;
 import dev.holdfast.core.apps.AppHost;
 import dev.holdfast.core.apps.Services;
 import dev.holdfast.core.connection.Connections;
@@ -33,6 +34,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.TimeUnit;
 
 /** A running controller: connections, shared services and apps, put together. Thread-safe. */
@@ -42,6 +44,7 @@ public final class Controller implements AutoCloseable {
   private final Loop rulesLoop = loops.create("rules");
   private final Loop networkLoop = loops.create("network");
   private final DesiredState desired = new DesiredState();
+  private final Team team;
   private final Connections connections;
   private final SwitchCounters counters;
   private final Reconciler reconciler;
@@ -51,9 +54,11 @@ public final class Controller implements AutoCloseable {
   private final Optional<Ovsdb> ovsdb;
 
   /** Builds a controller with no apps. Call {@link #reconfigure}, and then {@link #listen}. */
-  public Controller(NetworkSettings network, OvsdbSettings databases, MeterRegistry metrics) {
+  public Controller(
+      NetworkSettings network, OvsdbSettings databases, MeterRegistry metrics, Team team) {
+    this.team = team;
     ovsdb = Ovsdb.start(databases);
-    connections = new Connections(metrics);
+    connections = team.accepted();
     counters = new SwitchCounters(connections, loops.create("statistics"));
     reconciler = new Reconciler(desired, () -> apps().layout(), rulesLoop, loops.activity());
     Programs programs = new Programs(desired, reconciler, rulesLoop);
@@ -64,50 +69,34 @@ public final class Controller implements AutoCloseable {
                 programs,
                 counters,
                 metrics,
-                connections::send,
+                team.mastered()::send,
                 reconciler::inherited,
                 ovsdb,
                 Services.Mode.LIVE),
             networkLoop);
     monitor =
         new NetworkMonitor(
-            network, connections, reconciler, counters, apps, networkLoop, loops.activity());
-    connections.addListener(new SwitchEvents(monitor, apps, networkLoop, metrics));
-    operations = new Operations(programs, monitor, networkLoop, loops.activity());
-    programs.relay().serve(connections, reconciler::synchronizedSwitches);
+            network, team.planned(), reconciler, counters, apps, networkLoop, loops.activity());
+    team.planned().addListener(new SwitchEvents(monitor, networkLoop, metrics));
+    team.mastered().addListener(new AppEvents(apps, metrics));
+    operations = new Operations(programs, monitor, team::drain, networkLoop, loops.activity());
+    programs.relay().serve(team.mastered(), this::synchronizedSwitches);
+    team.attach(
+        new Team.Parts(
+            loops,
+            networkLoop,
+            programs,
+            apps,
+            monitor,
+            reconciler::synchronizedSwitches,
+            this::isSettledHere));
   }
 
   /**
-   * Starts the apps and listens for switches.
+   * Listens for switches, and returns the address.
    *
-   * @throws IOException with a message for the operator, if it cannot listen
+   * @throws IOException with a message for the operator, if it cannot
    */
-  public static Controller start(
-      OpenFlowSettings openflow, NetworkSettings network, Layout layout, MeterRegistry metrics)
-      throws IOException {
-    return start(openflow, OvsdbSettings.NONE, network, layout, metrics);
-  }
-
-  /** The same, with the switches' databases. */
-  public static Controller start(
-      OpenFlowSettings openflow,
-      OvsdbSettings databases,
-      NetworkSettings network,
-      Layout layout,
-      MeterRegistry metrics)
-      throws IOException {
-    Controller controller = new Controller(network, databases, metrics);
-    try {
-      controller.reconfigure(network, layout).join();
-      controller.listen(openflow);
-      return controller;
-    } catch (IOException | RuntimeException e) {
-      controller.close();
-      throw e;
-    }
-  }
-
-  /** Listens for switches, and returns the address. The exception is as for {@link #start}. */
   public Endpoint listen(OpenFlowSettings openflow) throws IOException {
     return OpenFlowServer.listen(openflow, transport, connections);
   }
@@ -145,14 +134,19 @@ public final class Controller implements AutoCloseable {
 
   /** Gives the switches that have been audited and have confirmed every change since. */
   public CompletableFuture<Set<DatapathId>> synchronizedSwitches() {
-    return reconciler.synchronizedSwitches();
+    return team.synchronizedSwitches();
   }
 
   /** Gives whether every port's role is known, the apps are idle and every rule is confirmed. */
   public CompletableFuture<Boolean> isSettled() {
+    return team.isSettled(isSettledHere());
+  }
+
+  private CompletableFuture<Boolean> isSettledHere() {
     CompletableFuture<Boolean> settled = new CompletableFuture<>();
     // A timer is not itself counted as activity.
-    synchronizedSwitches()
+    reconciler
+        .synchronizedSwitches()
         .thenAccept(
             synced ->
                 networkLoop.after(
@@ -161,7 +155,7 @@ public final class Controller implements AutoCloseable {
                         settled.complete(
                             loops.activity().isIdle()
                                 && monitor.isSettled()
-                                && connections.all().stream()
+                                && team.planned().all().stream()
                                     .allMatch(each -> synced.contains(each.id())))));
     return settled;
   }
@@ -176,7 +170,7 @@ public final class Controller implements AutoCloseable {
     SwitchConnection connection = connections.find(id);
     return connection == null
         ? CompletableFuture.failedFuture(new IOException("switch " + id + " is not connected"))
-        : SwitchTables.read(connection, java.util.concurrent.ForkJoinPool.commonPool());
+        : SwitchTables.read(connection, ForkJoinPool.commonPool());
   }
 
   /** Stops, and leaves the switches forwarding with the rules that they have. */

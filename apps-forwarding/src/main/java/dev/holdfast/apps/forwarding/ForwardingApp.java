@@ -30,6 +30,7 @@ public final class ForwardingApp implements App<ForwardingApp.Settings> {
     Routes routes =
         new Routes(context, context.isOffline() ? Long.MAX_VALUE : settings.proactiveLimit());
     context.onChange(routes::update);
+    context.onMigration(routes);
     context
         .packets()
         .onPacket(

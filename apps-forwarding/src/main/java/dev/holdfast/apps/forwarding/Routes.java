@@ -1,7 +1,9 @@
 package dev.holdfast.apps.forwarding;
 
 import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import dev.holdfast.api.app.AppContext;
+import dev.holdfast.api.app.Migration;
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.api.topology.PathTree;
@@ -10,14 +12,19 @@ import dev.holdfast.api.topology.Switch;
 import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.address.MacAddress;
+import dev.holdfast.codec.wire.Bytes;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
 /** Keeps each host's rules in step with the network, planning again only where something moved. */
-final class Routes {
+final class Routes implements Migration {
+  private static final Duration HANDOVER = Duration.ofSeconds(1);
+
   /** All that a host's program was made from, apart from its demands. */
   private record Basis(PortId location, PathTree paths, boolean proactive) {}
 
@@ -43,9 +50,32 @@ final class Routes {
     if ((sources == null || !sources.contains(source))
         && context.network().host(destination).isPresent()
         && sourcesOf(destination).add(source)) {
-      context.execute(
-          () -> network.host(destination).filter(host -> !proactive).ifPresent(this::install));
+      context.execute(() -> replan(destination));
     }
+  }
+
+  @Override
+  public Bytes emigrate(DatapathId source) {
+    if (proactive) {
+      return Bytes.EMPTY;
+    }
+    List<MacAddress> wanted =
+        List.copyOf(Maps.filterValues(demands, sources -> sources.contains(source)).keySet());
+    wanted.forEach(mac -> sourcesOf(mac).remove(source));
+    // The paths stay until the new master has had time to install them too.
+    context.after(HANDOVER, () -> wanted.forEach(this::replan));
+    return Bytes.build(out -> wanted.forEach(mac -> out.writeLong(mac.value())));
+  }
+
+  @Override
+  public void immigrate(DatapathId source, Bytes state) {
+    for (int at = 0; at < state.length(); at += Long.BYTES) {
+      demand(source, new MacAddress(state.number(at, Long.BYTES)));
+    }
+  }
+
+  private void replan(MacAddress destination) {
+    network.host(destination).filter(host -> !proactive).ifPresent(this::install);
   }
 
   void update(Network changed) {

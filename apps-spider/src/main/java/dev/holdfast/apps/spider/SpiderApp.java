@@ -21,7 +21,11 @@ public final class SpiderApp implements App<SpiderSettings> {
 
   @Override
   public Needs needs(SpiderSettings settings) {
-    return Needs.traffic(List.of(Match.ANY)).withTags().withOwnProtection().withSolicitations();
+    return Needs.traffic(List.of(Match.ANY))
+        .withTags()
+        .withOwnProtection()
+        .withOnePlanner()
+        .withSolicitations();
   }
 
   @Override

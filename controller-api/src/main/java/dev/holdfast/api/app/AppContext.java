@@ -69,6 +69,9 @@ public interface AppContext {
   /** Shows the app's state to operators. The supplier returns records, lists, maps and scalars. */
   void report(Supplier<?> state);
 
+  /** Sets the hooks that move the app's state about a switch along with the switch. */
+  void onMigration(Migration hooks);
+
   /** Runs a task when the app stops, to release what the context does not know of. */
   void onStop(Runnable task);
 

@@ -27,6 +27,7 @@ public final class Needs {
     TAGS,
     OWN_PROTECTION,
     SOLICITATIONS,
+    ONE_PLANNER,
     RELAY
   }
 
@@ -55,7 +56,8 @@ public final class Needs {
 
   /** Asks for the first tables, a large block of tags and {@link Rules#rewriteOutputs}. */
   public static Needs protection() {
-    return new Needs(Role.PROTECTION, List.of(), Set.of(Extra.TAGS, Extra.OWN_PROTECTION));
+    return new Needs(
+        Role.PROTECTION, List.of(), Set.of(Extra.TAGS, Extra.OWN_PROTECTION, Extra.ONE_PLANNER));
   }
 
   /** Also asks for VLAN tags. A packet that arrives with one of them goes straight to the app. */
@@ -71,6 +73,15 @@ public final class Needs {
   /** Also asks for a copy of ARP requests and neighbour solicitations, which are flooded too. */
   public Needs withSolicitations() {
     return with(Extra.SOLICITATIONS);
+  }
+
+  /**
+   * Also says that the app's programs depend on what it has seen before, so that two instances
+   * could contradict each other. In a cluster, only the leader's are then installed. Otherwise all
+   * members' are, and for the same rule the latest wins. {@link #protection} implies this.
+   */
+  public Needs withOnePlanner() {
+    return with(Extra.ONE_PLANNER);
   }
 
   /** Also hands the switches to other controllers, which leaves no traffic for any app to route. */
@@ -100,6 +111,10 @@ public final class Needs {
 
   public boolean seesSolicitations() {
     return extras.contains(Extra.SOLICITATIONS);
+  }
+
+  public boolean hasOnePlanner() {
+    return extras.contains(Extra.ONE_PLANNER);
   }
 
   public boolean relays() {

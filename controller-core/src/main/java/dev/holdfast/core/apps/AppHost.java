@@ -1,6 +1,9 @@
 package dev.holdfast.core.apps;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
 import dev.holdfast.api.flows.Pipeline;
 import dev.holdfast.api.packets.Arrival;
 import dev.holdfast.api.topology.Network;
@@ -8,6 +11,8 @@ import dev.holdfast.api.topology.Switch;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.message.FlowRemoved;
 import dev.holdfast.codec.rule.Rule;
+import dev.holdfast.codec.wire.Bytes;
+import dev.holdfast.core.flows.Owner;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
 import dev.holdfast.core.pipeline.Layout;
@@ -20,6 +25,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -35,6 +44,9 @@ public final class AppHost {
 
   /** An enabled app, and why it is not running if it is not. */
   public record Status(String name, Optional<String> failure) {}
+
+  /** The time during which stopped apps' rules stay, while their successors plan. */
+  private record Handover(CompletableFuture<Void> done) {}
 
   private final Services services;
   private final Loop loop;
@@ -83,28 +95,61 @@ public final class AppHost {
    * runs on. A stopped app's rules stay until the others have planned, so what its successor wants
    * too is never taken off a switch.
    */
-  public synchronized CompletableFuture<Void> setLayout(Layout target) {
+  public CompletableFuture<Void> setLayout(Layout target) {
+    return inTurn(
+        () -> {
+          List<RunningApp> leaving =
+              running.stream()
+                  .filter(
+                      app ->
+                          app.failure().isPresent()
+                              || target.shares().stream()
+                                  .noneMatch(share -> same(share, app.share)))
+                  .toList();
+          return replace(
+                  target,
+                  leaving,
+                  app -> {
+                    retractSentRules(app);
+                    return services.programs().rulesOf(app.owner);
+                  })
+              .thenAccept(handover -> {});
+        });
+  }
+
+  /**
+   * Restarts apps so that they adopt rules which another member of the cluster planned. Completes
+   * when the old runs' rules are withdrawn.
+   *
+   * @param legacy given an app's present run, gives what the next inherits; for a switch that it
+   *     leaves out, that is what the switch had
+   */
+  public CompletableFuture<Void> restart(
+      Predicate<String> names,
+      Function<Owner, CompletableFuture<Map<DatapathId, List<Rule>>>> legacy) {
+    return inTurn(
+        () ->
+            replace(
+                    layout,
+                    running.stream().filter(app -> names.test(app.owner.name())).toList(),
+                    app -> legacy.apply(app.owner))
+                .thenCompose(Handover::done));
+  }
+
+  private synchronized CompletableFuture<Void> inTurn(Supplier<CompletableFuture<Void>> change) {
     lastChange =
-        lastChange
-            .exceptionally(failure -> null)
-            .thenComposeAsync(previous -> change(target), loop);
+        lastChange.exceptionally(failure -> null).thenComposeAsync(previous -> change.get(), loop);
     return lastChange;
   }
 
-  private CompletableFuture<Void> change(Layout target) {
-    List<RunningApp> leaving =
-        running.stream()
-            .filter(
-                app ->
-                    app.failure().isPresent()
-                        || target.shares().stream().noneMatch(share -> same(share, app.share)))
-            .toList();
+  private CompletableFuture<Handover> replace(
+      Layout target,
+      List<RunningApp> leaving,
+      Function<RunningApp, CompletableFuture<Map<DatapathId, List<Rule>>>> legacy) {
     Map<String, CompletableFuture<Map<DatapathId, List<Rule>>>> legacies = new HashMap<>();
-    for (RunningApp app : leaving) {
-      legacies.put(
-          app.owner.name(),
-          app.stop(loop).thenCompose(ended -> services.programs().rulesOf(app.owner)));
-    }
+    leaving.forEach(
+        app ->
+            legacies.put(app.owner.name(), app.stop(loop).thenCompose(ended -> legacy.apply(app))));
     List<String> relaying =
         target.shares().stream()
             .filter(share -> share.needs().relays())
@@ -112,8 +157,8 @@ public final class AppHost {
             .toList();
     return Futures.allOf(legacies.values())
         .thenCompose(stopped -> services.programs().relay().keepOnly(relaying))
-        .thenRunAsync(
-            () -> {
+        .thenApplyAsync(
+            cleared -> {
               List<RunningApp> staying =
                   running.stream().filter(app -> !leaving.contains(app)).toList();
               List<RunningApp> starting =
@@ -126,27 +171,53 @@ public final class AppHost {
                   Stream.concat(staying.stream(), starting.stream())
                       .sorted(Comparator.comparing(app -> app.owner.name()))
                       .toList();
-              leaving.forEach(this::retractSentRules);
               for (RunningApp app : starting) {
                 Optional.ofNullable(legacies.get(app.owner.name()))
-                    .ifPresent(legacy -> app.rules.inherit(legacy.join()));
+                    .ifPresent(rules -> app.rules.inherit(rules.join()));
                 app.start(() -> loop.execute(() -> abandon(app)));
               }
               shared.setLayout(target);
-              if (!leaving.isEmpty()) {
-                services
-                    .loops()
-                    .activity()
-                    .whenIdle(
-                        loop,
-                        HANDOVER_PATIENCE,
-                        () -> {
-                          leaving.forEach(app -> services.programs().retire(app.owner));
-                          starting.forEach(app -> app.rules.inherit(Map.of()));
-                        });
-              }
+              return handOver(leaving, starting);
             },
             loop);
+  }
+
+  private Handover handOver(List<RunningApp> leaving, List<RunningApp> starting) {
+    CompletableFuture<Void> done = new CompletableFuture<>();
+    services
+        .loops()
+        .activity()
+        .whenIdle(
+            loop,
+            HANDOVER_PATIENCE,
+            () -> {
+              leaving.forEach(app -> services.programs().retire(app.owner));
+              starting.forEach(app -> app.rules.inherit(Map.of()));
+              done.complete(null);
+            });
+    return new Handover(done);
+  }
+
+  /** Gives the apps' state about a switch that is moving to another member, by app. */
+  public CompletableFuture<Map<String, Bytes>> emigrate(DatapathId switchId) {
+    Map<String, CompletableFuture<Bytes>> states =
+        running.stream()
+            .collect(Collectors.toMap(app -> app.owner.name(), app -> app.emigrate(switchId)));
+    return Futures.allOf(states.values())
+        .thenApply(
+            all ->
+                Map.copyOf(
+                    Maps.filterValues(
+                        Maps.transformValues(states, CompletableFuture::join),
+                        state -> state.length() > 0)));
+  }
+
+  public CompletableFuture<Void> immigrate(DatapathId switchId, Map<String, Bytes> states) {
+    return Futures.allOf(
+        running.stream()
+            .filter(app -> states.containsKey(app.owner.name()))
+            .map(app -> app.immigrate(switchId, requireNonNull(states.get(app.owner.name()))))
+            .toList());
   }
 
   private static boolean same(Layout.Share a, Layout.Share b) {
@@ -167,6 +238,13 @@ public final class AppHost {
     services
         .programs()
         .retractAll(app.owner, Lists.transform(network.topology().switches(), Switch::id));
+  }
+
+  /**
+   * Completes on the loop once the switches admit packets at the latest snapshot's fabric ports.
+   */
+  public CompletableFuture<Void> whenFabricInstalled() {
+    return shared.whenFabricInstalled(loop);
   }
 
   /** Stops the apps and leaves their rules on the switches. */

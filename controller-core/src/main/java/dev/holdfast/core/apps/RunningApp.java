@@ -1,14 +1,18 @@
 package dev.holdfast.core.apps;
 
+import com.google.common.base.Suppliers;
 import com.google.common.collect.Lists;
 import dev.holdfast.api.app.AppContext;
 import dev.holdfast.api.app.Cancellable;
+import dev.holdfast.api.app.Migration;
 import dev.holdfast.api.flows.Pipeline;
 import dev.holdfast.api.flows.Rules;
 import dev.holdfast.api.ovsdb.SwitchDatabase;
 import dev.holdfast.api.packets.Packets;
 import dev.holdfast.api.statistics.Statistics;
 import dev.holdfast.api.topology.Network;
+import dev.holdfast.codec.address.DatapathId;
+import dev.holdfast.codec.wire.Bytes;
 import dev.holdfast.core.flows.Owner;
 import dev.holdfast.core.loop.Loop;
 import dev.holdfast.core.loop.RepeatLog;
@@ -47,13 +51,13 @@ final class RunningApp implements AppContext {
   private final Loop loop;
   private final AppStatistics statistics;
   private final SwitchDatabase ovsdb;
-  private final Supplier<MeterRegistry> metrics =
-      com.google.common.base.Suppliers.memoize(this::createMetrics);
+  private final Supplier<MeterRegistry> metrics = Suppliers.memoize(this::createMetrics);
   private final List<Consumer<Network>> listeners = new CopyOnWriteArrayList<>();
   private final List<Runnable> stopTasks = new CopyOnWriteArrayList<>();
   private final AtomicBoolean changeQueued = new AtomicBoolean();
   private volatile Supplier<?> reporter = Map::of;
   private volatile @Nullable String failure;
+  private volatile @Nullable Migration migration;
   private volatile boolean stopped;
 
   RunningApp(Layout.Share share, Services services, Supplier<Network> network, Delivery delivery) {
@@ -97,11 +101,11 @@ final class RunningApp implements AppContext {
     }
     stopped = true;
     rules.stop();
-    packets.stop();
     Lists.reverse(stopTasks).forEach(loop::execute);
     loop.execute(() -> host.execute(() -> ended.complete(null)));
     host.after(STOP_PATIENCE, () -> ended.complete(null));
-    return ended.thenRun(loop::close);
+    // Packets stop last, so that a stop task can still take leave of the network.
+    return ended.thenRun(packets::stop).thenRun(loop::close);
   }
 
   void networkChanged() {
@@ -135,6 +139,27 @@ final class RunningApp implements AppContext {
     return stopped
         ? CompletableFuture.completedFuture(Map.of())
         : CompletableFuture.supplyAsync(() -> reporter.get(), loop);
+  }
+
+  /** Gives the app's state about the switch, behind the tasks that the switch's packets caused. */
+  CompletableFuture<Bytes> emigrate(DatapathId switchId) {
+    Migration hooks = migration;
+    return stopped
+        ? CompletableFuture.completedFuture(Bytes.EMPTY)
+        : CompletableFuture.supplyAsync(
+            () -> hooks == null ? Bytes.EMPTY : hooks.emigrate(switchId), loop);
+  }
+
+  CompletableFuture<Void> immigrate(DatapathId switchId, Bytes state) {
+    Migration hooks = migration;
+    return stopped || hooks == null
+        ? CompletableFuture.completedFuture(null)
+        : CompletableFuture.runAsync(() -> hooks.immigrate(switchId, state), loop);
+  }
+
+  @Override
+  public void onMigration(Migration hooks) {
+    migration = hooks;
   }
 
   @Override

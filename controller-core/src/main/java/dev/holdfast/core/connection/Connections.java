@@ -16,25 +16,35 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
 /** The connected switches by datapath id, and those who listen to them. Thread-safe. */
 public final class Connections {
-  private static final Logger LOG = LoggerFactory.getLogger(Connections.class);
+
   private static final Duration RIVAL_PATIENCE = Duration.ofSeconds(2);
 
   final Counter skipped;
   final Counter shed;
+  final boolean shared;
 
   /** Ids in use, from the middle of a handshake until the connection closes. */
   private final Map<DatapathId, SwitchConnection> reserved = new ConcurrentHashMap<>();
 
-  private final Map<DatapathId, SwitchConnection> mastered = new ConcurrentHashMap<>();
+  private final Map<DatapathId, SwitchConnection> ready = new ConcurrentHashMap<>();
   private final List<SwitchListener> listeners = new CopyOnWriteArrayList<>();
+  private volatile BiConsumer<DatapathId, Message> elsewhere = (id, message) -> {};
 
+  /** Holds connections on which this controller makes itself master. */
   public Connections(MeterRegistry metrics) {
+    this(metrics, false);
+  }
+
+  /**
+   * With {@code shared}, a connection starts as a slave's, and its role is the listeners' business.
+   */
+  public Connections(MeterRegistry metrics, boolean shared) {
+    this.shared = shared;
     skipped = metrics.counter("holdfast.messages.skipped");
     shed = metrics.counter("holdfast.packets.dropped", "reason", "switch-behind");
   }
@@ -49,17 +59,24 @@ public final class Connections {
   }
 
   public @Nullable SwitchConnection find(DatapathId id) {
-    return mastered.get(id);
+    return ready.get(id);
   }
 
   public List<SwitchConnection> all() {
-    return List.copyOf(mastered.values());
+    return List.copyOf(ready.values());
+  }
+
+  /** Sets what {@link #send} does for a switch that is not here. */
+  public void routeOthersTo(BiConsumer<DatapathId, Message> router) {
+    elsewhere = router;
   }
 
   /** Sends a message if the switch is there and keeping up. */
   public void send(DatapathId id, Message message) {
-    SwitchConnection connection = mastered.get(id);
-    if (connection != null && !connection.send(message)) {
+    SwitchConnection connection = ready.get(id);
+    if (connection == null) {
+      elsewhere.accept(id, message);
+    } else if (!connection.send(message)) {
       shed.increment();
     }
   }
@@ -100,21 +117,20 @@ public final class Connections {
     reserved.remove(connection.id(), connection);
   }
 
-  void connected(SwitchConnection connection) {
-    LOG.info("Switch {} ({}) connected", connection.name(), connection.id());
-    mastered.put(connection.id(), connection);
+  /** Adds a connection. This and the next two must be called on its I/O thread. */
+  public void connected(SwitchConnection connection) {
+    ready.put(connection.id(), connection);
     listeners.forEach(listener -> listener.connected(connection));
   }
 
-  void received(SwitchConnection connection, Frame frame) {
+  public void received(SwitchConnection connection, Frame frame) {
     for (SwitchListener listener : listeners) {
       listener.received(connection, frame);
     }
   }
 
-  void disconnected(SwitchConnection connection) {
-    LOG.info("Switch {} disconnected", connection.name());
-    mastered.remove(connection.id(), connection);
+  public void disconnected(SwitchConnection connection) {
+    ready.remove(connection.id(), connection);
     listeners.forEach(listener -> listener.disconnected(connection));
   }
 }

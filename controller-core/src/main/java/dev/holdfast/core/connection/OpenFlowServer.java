@@ -10,6 +10,7 @@ import io.netty.channel.WriteBufferWaterMark;
 import io.netty.handler.ssl.SslContext;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.time.Duration;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -20,6 +21,11 @@ public final class OpenFlowServer {
 
   private OpenFlowServer() {}
 
+  /** Treats a channel that is not yet active as a connection from a switch. */
+  public static void serve(Channel channel, Connections connections, Duration echoInterval) {
+    SwitchHandler.install(channel, connections, echoInterval);
+  }
+
   /**
    * Listens until the transport closes, and returns the address.
    *
@@ -27,6 +33,18 @@ public final class OpenFlowServer {
    */
   public static Endpoint listen(
       OpenFlowSettings settings, Transport transport, Connections connections) throws IOException {
+    connections.addListener(
+        new SwitchListener() {
+          @Override
+          public void connected(SwitchConnection connection) {
+            LOG.info("Switch {} ({}) connected", connection.name(), connection.id());
+          }
+
+          @Override
+          public void disconnected(SwitchConnection connection) {
+            LOG.info("Switch {} disconnected", connection.name());
+          }
+        });
     SslContext tls = settings.tls().isPresent() ? TlsFiles.load(settings.tls().get()) : null;
     InetSocketAddress address = settings.listen().resolve();
     String failure = "cannot listen for switches on " + settings.listen() + ": ";

@@ -23,7 +23,7 @@ import java.util.function.Consumer;
 /**
  * Matches a connection's replies and errors to the requests that caused them. I/O thread only.
  *
- * <p>Transaction ids here are positive; negative ones are left to the relay.
+ * <p>Transaction ids from {@link SwitchConnection#FIRST_FREE_XID} are left to others.
  */
 final class Requests {
   static final Duration TIMEOUT = Duration.ofSeconds(15);
@@ -58,7 +58,7 @@ final class Requests {
 
   /** Reserves ids for {@code count} messages, which the caller sends. */
   Exchange open(int count) {
-    if (nextXid > Integer.MAX_VALUE - count) {
+    if (nextXid > SwitchConnection.FIRST_FREE_XID - count) {
       nextXid = 1;
     }
     Exchange exchange = new Exchange(nextXid, nextXid + count - 1);

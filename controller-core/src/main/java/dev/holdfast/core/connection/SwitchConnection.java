@@ -27,6 +27,12 @@ import org.slf4j.LoggerFactory;
  * dropped in both directions while the switch is behind, and rules are sent in confirmed batches.
  */
 public final class SwitchConnection {
+  /**
+   * The first transaction id that requests never use. The cluster has the positive ones from here,
+   * the relay the negative.
+   */
+  public static final int FIRST_FREE_XID = 1 << 30;
+
   private static final Logger LOG = LoggerFactory.getLogger(SwitchConnection.class);
   private static final int MAX_HANDOFFS = 16_384;
 
@@ -47,7 +53,7 @@ public final class SwitchConnection {
     peer =
         channel.remoteAddress() instanceof InetSocketAddress address
             ? address.getHostString()
-            : "an unknown address";
+            : "its master";
     outbox = new Outbox(channel);
     requests = new Requests(channel, this::drop);
   }

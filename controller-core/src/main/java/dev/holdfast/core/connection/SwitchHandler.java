@@ -18,6 +18,7 @@ import io.netty.handler.codec.CorruptedFrameException;
 import io.netty.handler.ssl.NotSslRecordException;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
+import java.security.cert.CertificateException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.ScheduledFuture;
@@ -34,7 +35,7 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
   private enum State {
     AWAITING_HELLO,
     HANDSHAKING,
-    MASTER,
+    READY,
     DEMOTED
   }
 
@@ -137,11 +138,12 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
     Handshake.describe(connection)
         .thenCompose(described -> connections.reserve(connection))
         .thenComposeAsync(
-            reserved -> Handshake.becomeMaster(connection), connection.channel().eventLoop())
+            reserved -> connections.shared ? Roles.slave(connection) : Roles.takeOver(connection),
+            connection.channel().eventLoop())
         .whenComplete(
             (done, failure) -> {
               if (failure == null) {
-                state = State.MASTER;
+                state = State.READY;
                 connections.connected(connection);
               } else if (connection.channel().isActive()) {
                 connection.drop(String.valueOf(Throwables.getRootCause(failure).getMessage()));
@@ -153,10 +155,10 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
     if (frame.type() == MessageType.PORT_STATUS) {
       Handshake.applyPortStatus(connection, frame);
     }
-    if (state != State.MASTER) {
+    if (state != State.READY) {
       return;
     }
-    if (Handshake.isDemotion(frame)) {
+    if (!connections.shared && Roles.isDemotion(frame)) {
       LOG.warn(
           "Another controller has become master of {}; leaving it alone until it reconnects",
           connection);
@@ -185,7 +187,7 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
 
   @Override
   public void channelInactive(ChannelHandlerContext context) {
-    if (state == State.MASTER) {
+    if (state == State.READY) {
       connections.disconnected(connection);
     }
     connections.release(connection);
@@ -201,7 +203,7 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
       connection.drop("it speaks plain TCP, and this port needs TLS (use ssl: as its controller)");
     } else if (chain.stream().anyMatch(SSLException.class::isInstance)) {
       connection.drop(
-          chain.stream().anyMatch(java.security.cert.CertificateException.class::isInstance)
+          chain.stream().anyMatch(CertificateException.class::isInstance)
               ? "its TLS certificate is not trusted: " + root.getMessage()
               : "TLS failed: " + root.getMessage());
     } else if (root instanceof IOException) {

@@ -2,7 +2,7 @@ package dev.holdfast.core.connection;
 
 import dev.holdfast.codec.message.Frame;
 
-/** Hears of the switches that this controller is master of. Called on the switch's I/O thread. */
+/** Hears of the switches in one set of {@link Connections}. Called on the switch's I/O thread. */
 public interface SwitchListener {
   /** The handshake is over. For one datapath id this follows the last connection's end. */
   default void connected(SwitchConnection connection) {}

@@ -16,6 +16,7 @@ import java.util.concurrent.TimeUnit;
 
 /** The I/O threads, one for each core, on epoll where its native library loads and else on NIO. */
 public final class Transport implements AutoCloseable {
+
   private final boolean epoll = Epoll.isAvailable();
   private final EventLoopGroup group =
       new MultiThreadIoEventLoopGroup(

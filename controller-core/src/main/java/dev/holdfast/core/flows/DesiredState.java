@@ -56,6 +56,15 @@ public final class DesiredState {
     return tables != null && tables.holds(holder, entry.value());
   }
 
+  boolean isOnlyHeldBy(Owner owner, Program.Entry<?> entry) {
+    DesiredTables tables = switches.get(entry.switchId());
+    Claim claim = tables == null ? null : tables.get(DesiredTables.idOf(entry.value()));
+    while (claim != null && claim.owner().equals(owner)) {
+      claim = claim.hidden();
+    }
+    return claim == null;
+  }
+
   /** Claims or withdraws an entry. Returns the message for the switch, or null if none is due. */
   @Nullable Message set(Holding holder, Program.Entry<?> entry, boolean wanted) {
     DatapathId switchId = entry.switchId();

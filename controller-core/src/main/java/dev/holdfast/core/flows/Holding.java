@@ -20,12 +20,15 @@ import java.util.Queue;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 
 /** What one key of one owner holds, and its way from one program to the next. Rules loop only. */
 final class Holding {
   /** How long a stage waits for its switches. One that hangs must not hold up a repair. */
   static final Duration STAGE_PATIENCE = Duration.ofMillis(500);
+
+  private static final AtomicLong SERIALS = new AtomicLong();
 
   private record Place(DatapathId switchId, Object id) {
     static Place of(Program.Entry<?> entry) {
@@ -36,6 +39,7 @@ final class Holding {
   private record Step(List<Program.Entry<?>> entries, boolean wanted) {}
 
   final Owner owner;
+  final long serial = SERIALS.incrementAndGet();
 
   private final DesiredState desired;
   private final Writer writer;

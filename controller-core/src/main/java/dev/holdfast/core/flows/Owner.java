@@ -50,7 +50,7 @@ public final class Owner {
     return slot;
   }
 
-  boolean isRewritable() {
+  public boolean isRewritable() {
     return rewritable;
   }
 

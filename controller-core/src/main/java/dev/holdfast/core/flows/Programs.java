@@ -5,7 +5,6 @@ import dev.holdfast.api.flows.Program;
 import dev.holdfast.api.flows.Rules;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.message.FlowMod;
-import dev.holdfast.codec.message.Message;
 import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
@@ -28,6 +27,7 @@ public final class Programs {
   private final Map<Owner, Map<Object, Holding>> holdings = new HashMap<>();
   private final Relay relay = new Relay();
   private @Nullable Owner rewriterOwner;
+  private @Nullable Uplink uplink;
 
   public Programs(DesiredState desired, Writer writer, Loop loop) {
     this.desired = desired;
@@ -48,14 +48,16 @@ public final class Programs {
           Map<Object, Holding> held = holdings.computeIfAbsent(owner, none -> new HashMap<>());
           Holding holding =
               held.computeIfAbsent(key, none -> new Holding(owner, desired, writer, loop));
-          return holding
-              .change(program)
-              .whenComplete(
-                  (done, failure) -> {
-                    if (holding.isEmpty()) {
-                      held.remove(key, holding);
-                    }
-                  });
+          CompletableFuture<Void> changed =
+              holding
+                  .change(program)
+                  .whenComplete(
+                      (done, failure) -> {
+                        if (holding.isEmpty()) {
+                          held.remove(key, holding);
+                        }
+                      });
+          return uplink == null ? changed : uplink.install(owner, holding.serial, program);
         });
   }
 
@@ -64,31 +66,65 @@ public final class Programs {
     return Futures.submit(
         loop,
         () ->
-            writer.write(
-                switchId,
+            writeNow(
                 owner,
-                List.of(
-                    FlowMod.add(
-                        desired.rewritten(switchId, owner, rule),
-                        Owner.untrackedCookie(owner.slot()),
-                        FlowMod.SEND_FLOW_REMOVED))));
+                switchId,
+                FlowMod.add(
+                    desired.rewritten(switchId, owner, rule),
+                    Owner.untrackedCookie(owner.slot()),
+                    FlowMod.SEND_FLOW_REMOVED)));
   }
 
   /** See {@link Rules#retract}. */
   public CompletableFuture<Void> retract(Owner owner, DatapathId switchId, Rule rule) {
-    return Futures.submit(
-        loop,
-        () ->
-            writer.write(
-                switchId,
-                owner,
-                List.of(FlowMod.delete(rule).ifCookie(Owner.untrackedCookie(owner.slot())))));
+    return write(
+        owner, switchId, FlowMod.delete(rule).ifCookie(Owner.untrackedCookie(owner.slot())));
   }
 
   /** Deletes all that the owner sent, or had the switches learn. */
   public void retractAll(Owner owner, Collection<DatapathId> switches) {
-    List<Message> delete = List.of(FlowMod.deleteByCookie(Owner.untrackedCookie(owner.slot()), -1));
-    loop.execute(() -> switches.forEach(switchId -> writer.write(switchId, owner, delete)));
+    switches.forEach(
+        switchId ->
+            write(
+                owner, switchId, FlowMod.deleteByCookie(Owner.untrackedCookie(owner.slot()), -1)));
+  }
+
+  /** Adds or deletes untracked rules. */
+  public CompletableFuture<Void> write(Owner owner, DatapathId switchId, FlowMod untracked) {
+    return Futures.submit(loop, () -> writeNow(owner, switchId, untracked));
+  }
+
+  private CompletableFuture<Void> writeNow(Owner owner, DatapathId switchId, FlowMod untracked) {
+    return uplink == null
+        ? writer.write(switchId, owner, List.of(untracked))
+        : uplink.write(owner, switchId, untracked);
+  }
+
+  /** Sends every program, now and from now on, to the uplink; with null, to the switches again. */
+  public CompletableFuture<Void> setUplink(@Nullable Uplink replacement) {
+    return CompletableFuture.runAsync(
+        () -> {
+          uplink = replacement;
+          if (replacement != null) {
+            holdings.forEach(
+                (owner, held) ->
+                    held.values()
+                        .forEach(
+                            holding ->
+                                replacement.install(owner, holding.serial, holding.program())));
+          }
+        },
+        loop);
+  }
+
+  /** Gives whether retiring the owner would take a rule off a switch. */
+  public CompletableFuture<Boolean> holdsAlone(Owner owner) {
+    return CompletableFuture.supplyAsync(
+        () ->
+            holdings.getOrDefault(owner, Map.of()).values().stream()
+                .flatMap(holding -> holding.program().rules().stream())
+                .anyMatch(entry -> desired.isOnlyHeldBy(owner, entry)),
+        loop);
   }
 
   /** See {@link Rules#rewriteOutputs}. */
@@ -123,6 +159,9 @@ public final class Programs {
   public void retire(Owner owner) {
     loop.execute(
         () -> {
+          if (uplink != null) {
+            uplink.retire(owner);
+          }
           CompletableFuture<Void> unwritten =
               owner.equals(rewriterOwner)
                   ? rewrite(owner, OutputRewriter.NONE)

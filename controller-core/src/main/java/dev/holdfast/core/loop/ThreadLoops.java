@@ -7,6 +7,7 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.slf4j.Logger;
@@ -64,7 +65,7 @@ public final class ThreadLoops implements Loops, AutoCloseable {
                 thread.setDaemon(true);
                 return thread;
               },
-              new java.util.concurrent.ThreadPoolExecutor.DiscardPolicy());
+              new ThreadPoolExecutor.DiscardPolicy());
       executor.setRemoveOnCancelPolicy(true);
       suspect =
           new Watchdog.Suspect(

@@ -9,6 +9,9 @@ import dev.holdfast.core.topology.Fabric;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
 
 /**
  * Holds back writes to switches that still run an earlier plan, until the controller has seen what
@@ -29,12 +32,34 @@ final class Adoption {
   private final Activity activity;
   private final Set<DatapathId> held = new HashSet<>();
   private long deadline;
+  private CompletableFuture<Void> takeover = CompletableFuture.completedFuture(null);
 
   Adoption(Fabric fabric, Reconciler reconciler, Loop loop, Activity activity) {
     this.fabric = fabric;
     this.reconciler = reconciler;
     this.loop = loop;
     this.activity = activity;
+  }
+
+  /**
+   * Holds every switch with rules until {@code replan}, called once they have been read, is done.
+   */
+  void takeOver(BooleanSupplier allRead, Supplier<CompletableFuture<Void>> replan) {
+    CompletableFuture<Void> read = new CompletableFuture<>();
+    awaitReading(allRead, loop.now() + SHORT_WAIT.toNanos(), read);
+    takeover = read.thenCompose(done -> replan.get());
+  }
+
+  private void awaitReading(BooleanSupplier allRead, long until, CompletableFuture<Void> read) {
+    if (allRead.getAsBoolean() || loop.now() - until >= 0) {
+      read.complete(null);
+    } else {
+      loop.after(POLL, () -> awaitReading(allRead, until, read));
+    }
+  }
+
+  boolean isTakingOver() {
+    return !takeover.isDone();
   }
 
   boolean holds(DatapathId id) {
@@ -71,6 +96,7 @@ final class Adoption {
   }
 
   private boolean isComplete() {
-    return loop.now() - deadline >= 0 || held.stream().allMatch(fabric::isDecided);
+    return takeover.isDone()
+        && (loop.now() - deadline >= 0 || held.stream().allMatch(fabric::isDecided));
   }
 }

@@ -7,6 +7,7 @@ import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.api.topology.Port;
 import dev.holdfast.api.topology.PortId;
+import dev.holdfast.api.topology.Switch;
 import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.message.Message;
@@ -37,7 +38,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Supplier;
 
 /**
  * Turns what switches report into snapshots of the network, and publishes those to the apps.
@@ -63,6 +66,7 @@ public final class NetworkMonitor implements Discovery.Surroundings {
   private final List<Cancellable> timers = new ArrayList<>();
   private final List<Consumer<Network>> watchers = new ArrayList<>();
   private NetworkSettings settings;
+  private boolean leading;
   private boolean topologyChanged;
   private boolean hostsChanged;
 
@@ -102,6 +106,37 @@ public final class NetworkMonitor implements Discovery.Surroundings {
     timers.add(loop.every(settings.hostTimeout().dividedBy(Ageing.ROUNDS), ageing::round));
     timers.add(loop.every(settings.statisticsInterval(), counters::refreshPorts));
     timers.add(loop.every(settings.auditInterval(), this::auditInTurn));
+  }
+
+  /**
+   * Makes this the controller that discovers the network and writes the rules. It carries on from
+   * the last snapshot that it was given.
+   *
+   * @param replan called once that snapshot's switches have been read; nothing is written to them
+   *     until its future completes
+   */
+  public void lead(Supplier<CompletableFuture<Void>> replan) {
+    leading = true;
+    Network last = apps.network();
+    fabric.recall(last.topology());
+    last.hosts().forEach(hosts::recall);
+    adoption.takeOver(
+        () -> last.topology().switches().stream().map(Switch::id).allMatch(joined::containsKey),
+        replan);
+  }
+
+  /** Leaves discovery to another controller. */
+  public void stepDown() {
+    leading = false;
+    fabric.clear();
+    hosts.retainPorts(port -> false);
+  }
+
+  /** Takes a snapshot from the controller that leads. */
+  public void follow(Network network) {
+    if (!leading) {
+      announce(network);
+    }
   }
 
   /** Passes on every snapshot from now on, after the apps have been given it. */
@@ -146,7 +181,7 @@ public final class NetworkMonitor implements Discovery.Surroundings {
         .open(connection)
         .whenCompleteAsync(
             (tables, failure) -> {
-              if (!connection.equals(connections.find(connection.id()))) {
+              if (!connection.equals(connections.find(connection.id())) || !leading) {
                 return;
               }
               if (failure == null) {
@@ -172,6 +207,8 @@ public final class NetworkMonitor implements Discovery.Surroundings {
         discovery.recall(host.location(), Port.Role.EDGE);
         hosts.recall(host);
       }
+    }
+    if (adopted || (!found.isEmpty() && adoption.isTakingOver())) {
       adoption.hold(id, alone);
     }
     if (adoption.holds(id)) {
@@ -216,10 +253,21 @@ public final class NetworkMonitor implements Discovery.Surroundings {
     Network network = hostsChanged ? new Network(topology, hosts.hosts()) : previous.with(topology);
     topologyChanged = false;
     hostsChanged = false;
-    apps.setNetwork(network);
+    if (leading) {
+      announce(network);
+    }
     if (rolesChanged) {
-      counters.retain(topology);
       admission.rolesChanged();
+      Set<Link> entering = fabric.entering();
+      apps.whenFabricInstalled().thenRun(() -> fabric.admit(entering));
+    }
+  }
+
+  private void announce(Network network) {
+    boolean sameTopology = network.topology().equals(apps.network().topology());
+    apps.setNetwork(network);
+    if (!sameTopology) {
+      counters.retain(network.topology());
     }
     watchers.forEach(watcher -> watcher.accept(network));
   }

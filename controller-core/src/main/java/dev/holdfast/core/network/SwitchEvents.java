@@ -1,31 +1,24 @@
 package dev.holdfast.core.network;
 
-import dev.holdfast.api.packets.Arrival;
 import dev.holdfast.api.topology.PortId;
-import dev.holdfast.codec.message.ErrorMessage;
-import dev.holdfast.codec.message.FlowRemoved;
 import dev.holdfast.codec.message.Frame;
 import dev.holdfast.codec.message.MessageType;
 import dev.holdfast.codec.message.PacketIn;
 import dev.holdfast.codec.packet.Packet;
-import dev.holdfast.core.apps.AppHost;
 import dev.holdfast.core.connection.PortDescription;
 import dev.holdfast.core.connection.SwitchConnection;
 import dev.holdfast.core.connection.SwitchListener;
 import dev.holdfast.core.loop.Loop;
-import dev.holdfast.core.loop.RepeatLog;
 import dev.holdfast.core.pipeline.Tables;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.Collection;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
 
-/** Sorts what switches send: apps' packets are handled here, the rest goes to the network loop. */
+/** Passes what switches say of their ports and hosts on to the network loop. */
 public final class SwitchEvents implements SwitchListener {
-  private static final Logger LOG = LoggerFactory.getLogger(SwitchEvents.class);
+  private static final int TABLE_OFFSET = 7;
 
   /**
    * How many of one port's packets may wait for the network loop, so that none crowds out others.
@@ -33,18 +26,24 @@ public final class SwitchEvents implements SwitchListener {
   private static final int MAX_WAITING_PER_PORT = 512;
 
   private final NetworkMonitor monitor;
-  private final AppHost apps;
+
   private final Loop loop;
-  private final Counter packets;
+
   private final Counter dropped;
   private final Map<PortId, Integer> waiting = new ConcurrentHashMap<>();
 
-  public SwitchEvents(NetworkMonitor monitor, AppHost apps, Loop loop, MeterRegistry metrics) {
+  public SwitchEvents(NetworkMonitor monitor, Loop loop, MeterRegistry metrics) {
     this.monitor = monitor;
-    this.apps = apps;
+
     this.loop = loop;
-    packets = metrics.counter("holdfast.packets.received");
+
     dropped = metrics.counter("holdfast.packets.dropped", "reason", "port-flooding");
+  }
+
+  /** Returns whether a packet-in comes from one of the core's own tables, without decoding it. */
+  public static boolean isForCore(Frame packetIn) {
+    int table = packetIn.body().length() > TABLE_OFFSET ? packetIn.body().u8(TABLE_OFFSET) : -1;
+    return table == Tables.DISCOVERY || table == Tables.ADMISSION || table == Tables.ADDRESSES;
   }
 
   @Override
@@ -60,28 +59,21 @@ public final class SwitchEvents implements SwitchListener {
   @Override
   public void received(SwitchConnection connection, Frame frame) {
     switch (frame.type()) {
-      case MessageType.PACKET_IN -> packetIn(connection, PacketIn.decode(frame));
+      case MessageType.PACKET_IN -> {
+        if (isForCore(frame)) {
+          packetIn(connection, PacketIn.decode(frame));
+        }
+      }
       case MessageType.PORT_STATUS -> {
         Collection<PortDescription> ports = connection.ports().values();
         loop.execute(() -> monitor.portsChanged(connection, ports));
-      }
-      case MessageType.FLOW_REMOVED -> apps.ruleRemoved(connection.id(), FlowRemoved.decode(frame));
-      case MessageType.ERROR -> {
-        if (frame.xid() >= 0) {
-          RepeatLog.warn(
-              LOG,
-              "Switch "
-                  + connection.name()
-                  + " reports an error: "
-                  + ErrorMessage.decode(frame).describe());
-        }
       }
       default -> {}
     }
   }
 
   private void packetIn(SwitchConnection connection, PacketIn message) {
-    packets.increment();
+
     if (message.data().length() < Packet.MIN_LENGTH) {
       return;
     }
@@ -99,7 +91,7 @@ public final class SwitchEvents implements SwitchListener {
           handOff(connection, port, () -> monitor.admission.strangerArrived(port, packet));
       case Tables.ADDRESSES ->
           handOff(connection, port, () -> monitor.admission.addressArrived(port, packet));
-      default -> apps.packetArrived(new Arrival(port, message.table(), packet));
+      default -> {}
     }
   }
 

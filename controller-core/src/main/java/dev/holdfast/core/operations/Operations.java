@@ -22,11 +22,18 @@ public final class Operations {
 
   private final Programs programs;
   private final NetworkMonitor monitor;
+  private final Consumer<Set<Link>> drain;
   private final Loop loop;
   private final Activity activity;
 
   /** {@code loop} is the monitor's. */
-  public Operations(Programs programs, NetworkMonitor monitor, Loop loop, Activity activity) {
+  public Operations(
+      Programs programs,
+      NetworkMonitor monitor,
+      Consumer<Set<Link>> drain,
+      Loop loop,
+      Activity activity) {
+    this.drain = drain;
     this.programs = programs;
     this.monitor = monitor;
     this.loop = loop;
@@ -53,8 +60,7 @@ public final class Operations {
    * they still carry what is on its way. They are probed as ever, and so can return at once.
    */
   public void drain(Set<Link> links) {
-    Set<Link> copy = Set.copyOf(links);
-    loop.execute(() -> monitor.drain(copy));
+    drain.accept(Set.copyOf(links));
   }
 
   /** Gives true once all that has happened so far is on the switches, or false after 20 s. */

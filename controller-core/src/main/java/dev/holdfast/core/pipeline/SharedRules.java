@@ -9,8 +9,10 @@ import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.core.flows.Owner;
 import dev.holdfast.core.flows.Programs;
+import dev.holdfast.core.loop.Loop;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /** Keeps the core's own rules in step with the network and the layout. Network loop only. */
@@ -21,6 +23,7 @@ public final class SharedRules {
   private Network network = Network.EMPTY;
   private List<Rule> frame = List.of();
   private boolean floods;
+  private CompletableFuture<Void> fabric = CompletableFuture.completedFuture(null);
 
   public SharedRules(Programs programs) {
     this.programs = programs;
@@ -65,6 +68,19 @@ public final class SharedRules {
   }
 
   private void installFabric() {
-    programs.install(OWNER, "fabric", FabricPlanner.plan(network.topology(), floods));
+    fabric = programs.install(OWNER, "fabric", FabricPlanner.plan(network.topology(), floods));
+  }
+
+  /** A program that is replaced completes early, so this then waits for its replacement. */
+  public CompletableFuture<Void> whenFabricInstalled(Loop loop) {
+    CompletableFuture<Void> awaited = fabric;
+    return awaited
+        .exceptionally(refused -> null)
+        .thenComposeAsync(
+            done ->
+                awaited.equals(fabric)
+                    ? CompletableFuture.completedFuture(null)
+                    : whenFabricInstalled(loop),
+            loop);
   }
 }

@@ -19,6 +19,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,6 +44,10 @@ public final class Fabric {
   private final Runnable onChange;
   private final Set<Link> links = new TreeSet<>();
   private final Multiset<MacAddress> portAddresses = HashMultiset.create();
+
+  /** Links just found. Apps must not use one before both its ports admit packets. */
+  private final Set<Link> entering = new HashSet<>();
+
   private BiConsumer<Link, Instant> onLoss = (link, lastAlive) -> {};
   private Set<Link> drained = Set.of();
 
@@ -92,12 +97,63 @@ public final class Fabric {
     }
   }
 
+  /** Forgets everything, without taking it for a failure. */
+  public void clear() {
+    switches.values().forEach(state -> state.ports.values().forEach(port -> port.epoch++));
+    switches.clear();
+    links.clear();
+    entering.clear();
+    portAddresses.clear();
+  }
+
+  /** Takes over another controller's topology, with every switch still to connect. */
+  public void recall(Topology topology) {
+    int rounds = settings.get().silentRounds() + 1;
+    for (Switch each : topology.switches()) {
+      SwitchState state = new SwitchState(each.id(), each.name());
+      state.connected = false;
+      switches.put(each.id(), state);
+      for (Port known : each.ports()) {
+        PortState port =
+            addPort(
+                state,
+                new PortDescription(
+                    known.number(),
+                    known.name(),
+                    MacAddress.BROADCAST,
+                    known.up(),
+                    known.capacity()));
+        port.role = known.role();
+        port.roundsToEdge = known.role() == Port.Role.BLOCKED ? rounds : 0;
+      }
+    }
+    for (Link link : topology.links()) {
+      PortState port = requireNonNull(port(link.to()));
+      port.heard = port(link.from());
+      port.heardAt = loop.clock().instant();
+      port.formerPeer = link.from();
+      port.roundsToSilence = rounds;
+      links.add(link.undirected());
+    }
+  }
+
+  /** Returns the links that snapshots leave out until they are {@linkplain #admit admitted}. */
+  public Set<Link> entering() {
+    return Set.copyOf(entering);
+  }
+
+  public void admit(Set<Link> ready) {
+    if (entering.removeAll(ready)) {
+      onChange.run();
+    }
+  }
+
   public Topology snapshot() {
     NetworkSettings now = settings.get();
     List<Switch> all = switches.values().stream().map(state -> state.snapshot(now)).toList();
     Map<Boolean, List<Link>> byHeld =
         links.stream()
-            .filter(link -> !drained.contains(link))
+            .filter(link -> !drained.contains(link) && !entering.contains(link))
             .collect(Collectors.partitioningBy(link -> damping.holds(link, loop.now())));
     List<Link> usable = new ArrayList<>(requireNonNull(byHeld.get(false)));
     Topology topology = Topology.of(all, usable);
@@ -156,6 +212,7 @@ public final class Fabric {
               port.formerPeer = peer.id;
               peer.formerPeer = port.id;
               links.add(link.undirected());
+              entering.add(link.undirected());
               Duration hold = damping.returned(link, loop.now(), settings.get().flapHold());
               if (hold.isZero()) {
                 LOG.info("Link {} is up", name(link));
@@ -181,6 +238,7 @@ public final class Fabric {
     lost.ifPresent(
         link -> {
           links.remove(link.undirected());
+          entering.remove(link.undirected());
           damping.failed(link, loop.now());
           onLoss.accept(link, lastAlive);
           onChange.run();

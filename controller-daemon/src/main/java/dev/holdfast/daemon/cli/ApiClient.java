@@ -60,7 +60,12 @@ final class ApiClient {
 
   /** Returns the JSON of a resource under {@code /api/v1}. */
   JsonNode get(String resource) {
-    try (InputStream body = open(resource)) {
+    return change("GET", resource);
+  }
+
+  /** The same for any method that needs no body. */
+  JsonNode change(String method, String resource) {
+    try (InputStream body = open(method, resource)) {
       return Json.read(new String(body.readAllBytes(), StandardCharsets.UTF_8));
     } catch (IOException e) {
       throw explain(e);
@@ -70,7 +75,7 @@ final class ApiClient {
   /** Passes on each event of a stream, for as long as {@code listener} returns true. */
   void follow(String resource, Predicate<JsonNode> listener) {
     try (BufferedReader lines =
-        new BufferedReader(new InputStreamReader(open(resource), StandardCharsets.UTF_8))) {
+        new BufferedReader(new InputStreamReader(open("GET", resource), StandardCharsets.UTF_8))) {
       for (String line = lines.readLine(); line != null; line = lines.readLine()) {
         if (line.startsWith("data:") && !listener.test(Json.read(line.substring(5)))) {
           return;
@@ -82,9 +87,10 @@ final class ApiClient {
     throw Failure.atRunTime("the daemon at " + address + " has stopped");
   }
 
-  private InputStream open(String resource) throws IOException {
+  private InputStream open(String method, String resource) throws IOException {
     HttpURLConnection connection =
         (HttpURLConnection) locate(resource).toURL().openConnection(Proxy.NO_PROXY);
+    connection.setRequestMethod(method);
     connection.setConnectTimeout(CONNECT_MILLIS);
     connection.setReadTimeout(READ_MILLIS);
     connection.setInstanceFollowRedirects(false);

@@ -43,6 +43,8 @@ public final class Main {
           Queries.Hosts.class,
           Queries.Flows.class,
           Queries.Events.class,
+          ClusterCommand.class,
+          BenchCommand.class,
           CompletionCommand.class);
 
   private Main() {}

@@ -1,5 +1,6 @@
 package dev.holdfast.daemon.config;
 
+import dev.holdfast.cluster.ClusterSettings;
 import dev.holdfast.core.connection.OpenFlowSettings;
 import dev.holdfast.core.ovsdb.OvsdbSettings;
 import dev.holdfast.core.pipeline.Layout;
@@ -19,6 +20,7 @@ import java.util.Optional;
 public record Configuration(
     OpenFlowSettings openflow,
     OvsdbSettings ovsdb,
+    Optional<ClusterSettings> cluster,
     ApiSettings api,
     Optional<Token> token,
     NetworkSettings network,
@@ -38,6 +40,9 @@ public record Configuration(
     keys.addAll(Differences.between("ovsdb", ovsdb, other.ovsdb));
     keys.addAll(Differences.between("api", api, other.api));
     keys.remove("api.token-file");
+    if (!cluster.equals(other.cluster)) {
+      keys.add("cluster");
+    }
     if (!stateFile.equals(other.stateFile)) {
       keys.add("state-file");
     }

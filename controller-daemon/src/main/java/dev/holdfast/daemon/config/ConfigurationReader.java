@@ -2,6 +2,7 @@ package dev.holdfast.daemon.config;
 
 import com.google.common.base.Splitter;
 import dev.holdfast.api.app.App;
+import dev.holdfast.cluster.ClusterSettings;
 import dev.holdfast.core.connection.OpenFlowSettings;
 import dev.holdfast.core.connection.TlsFiles;
 import dev.holdfast.core.ovsdb.OvsdbSettings;
@@ -29,6 +30,7 @@ public final class ConfigurationReader {
   record Sections(
       Node openflow,
       Node ovsdb,
+      Node cluster,
       Node api,
       Node network,
       Node apps,
@@ -88,6 +90,7 @@ public final class ConfigurationReader {
       binder.bind(root, Sections.class);
       var openflow = section("openflow", OpenFlowSettings.class);
       var ovsdb = section("ovsdb", OvsdbSettings.class);
+      var cluster = ifGiven("cluster", ClusterSettings.class);
       var api = section("api", ApiSettings.class);
       var network = section("network", NetworkSettings.class);
       var logLevel = ifGiven("log-level", Logging.Detail.class);
@@ -104,6 +107,7 @@ public final class ConfigurationReader {
           new Configuration(
               openflow.orElseThrow(),
               ovsdb.orElseThrow(),
+              cluster,
               api.orElseThrow(),
               token,
               network.orElseThrow(),

@@ -1,6 +1,7 @@
 package dev.holdfast.daemon.http;
 
 import dev.holdfast.api.settings.Endpoint;
+import dev.holdfast.cluster.Cluster;
 import dev.holdfast.core.Controller;
 import dev.holdfast.daemon.config.ApiSettings;
 import dev.holdfast.daemon.config.Identity;
@@ -29,7 +30,8 @@ public final class Api implements AutoCloseable {
       Overrides overrides,
       Inventory inventory,
       EventLog events,
-      PrometheusMeterRegistry metrics) {}
+      PrometheusMeterRegistry metrics,
+      Optional<Cluster> cluster) {}
 
   private final Routes routes = new Routes();
   private final HttpServer server;
@@ -52,6 +54,7 @@ public final class Api implements AutoCloseable {
     new RuleRoutes(parts).addTo(routes);
     new StaticRuleRoutes(parts).addTo(routes);
     new DrainRoutes(parts).addTo(routes);
+    new ClusterRoutes(parts).addTo(routes);
     new VerifierRoutes(parts).addTo(routes);
     new SnapshotRoutes(parts).addTo(routes);
     new EventRoutes(parts.events()).addTo(routes);

@@ -47,6 +47,8 @@ public final class Logging extends ContextAwareBase implements Configurator {
     loggers.getLogger(Logger.ROOT_LOGGER_NAME).addAppender(console);
     loggers.getLogger(Logger.ROOT_LOGGER_NAME).setLevel(Level.INFO);
     LIBRARIES.forEach(library -> loggers.getLogger(library).setLevel(Level.WARN));
+    // It warns at length of every lost member, which the cluster reports in one line.
+    loggers.getLogger("com.hazelcast").setLevel(Level.ERROR);
     // It logs a failure to bind at length, which the daemon reports in one line.
     loggers.getLogger("io.javalin.Javalin").setLevel(Level.OFF);
     return ExecutionStatus.DO_NOT_INVOKE_NEXT_IF_ANY;

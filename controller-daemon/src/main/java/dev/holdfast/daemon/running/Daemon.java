@@ -1,5 +1,7 @@
 package dev.holdfast.daemon.running;
 
+import dev.holdfast.cluster.Cluster;
+import dev.holdfast.core.Alone;
 import dev.holdfast.core.Controller;
 import dev.holdfast.core.operations.Operations;
 import dev.holdfast.daemon.Failure;
@@ -21,6 +23,7 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.Optional;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -29,6 +32,7 @@ public final class Daemon implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
 
   private final Controller controller;
+  private final Optional<Cluster> cluster;
   private final Warnings warnings;
   private final Reloader reloader;
   private final Api api;
@@ -43,7 +47,13 @@ public final class Daemon implements AutoCloseable {
     PrometheusMeterRegistry metrics = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     EventLog events = new EventLog(metrics);
     warnings = new Warnings(events);
-    controller = new Controller(config.network(), config.ovsdb(), metrics);
+    cluster = config.cluster().map(settings -> new Cluster(settings, metrics));
+    controller =
+        new Controller(
+            config.network(),
+            config.ovsdb(),
+            metrics,
+            cluster.isPresent() ? cluster.get() : new Alone(metrics));
     reloader = new Reloader(reader, text, config, this::apply, events);
     try {
       // Before the first switch connects, or its static rules would be taken for strays.
@@ -56,11 +66,15 @@ public final class Daemon implements AutoCloseable {
       controller.connections().addListener(chronicle);
       apply(config);
       controller.listen(config.openflow());
+      if (cluster.isPresent()) {
+        cluster.get().start(config.openflow(), config.ovsdb());
+      }
       api =
           Api.start(
               config.api(),
-              new Api.Parts(controller, reloader, overrides, inventory, events, metrics));
+              new Api.Parts(controller, reloader, overrides, inventory, events, metrics, cluster));
     } catch (IOException | RuntimeException e) {
+      cluster.ifPresent(Cluster::close);
       controller.close();
       warnings.close();
       throw e;
@@ -93,6 +107,7 @@ public final class Daemon implements AutoCloseable {
 
   @Override
   public void close() {
+    cluster.ifPresent(Cluster::close);
     controller.close();
     api.close();
     warnings.close();
