@@ -10,7 +10,7 @@ from holdfast_lab.raw_controller import PACKET_IN, RawController
 
 # Two switches that share nothing but ovs-vswitchd: s1 has its controller to itself, s2 is relayed.
 TOPOLOGY = "h1-s1 h2-s1 h3-s2 h4-s2"
-WARM_UP, ROUNDS = 15_000, 5_000
+WARM_UP, ROUNDS = 30_000, 5_000
 LEGS = ("Packet to packet-in", "Flow-mod and packet-out to packet", "Both")
 
 

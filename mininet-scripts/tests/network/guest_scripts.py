@@ -12,7 +12,6 @@ from holdfast_lab import frames
 VARYING = {"duration_sec", "duration_nsec", "rx_packets", "tx_packets", "rx_bytes", "tx_bytes",
            "rx_dropped", "tx_dropped"}
 OUR_GROUP = 0xF0400002  # FORTIFY's own for port 2.
-FIGURE_5 = "h5-s5 h4-s4 s5-s4 s5-s2 s2-s1 s1-s4 s5-s3 s3-s2 s2-s4"
 FRAME = frames.ethernet("02:00:00:00:00:02", "02:00:00:00:00:01", frames.EXPERIMENTAL, b"hello")
 
 

@@ -1,9 +1,9 @@
 """FORTIFY's shim protects an unmodified os-ken that never repairs a path, on Figure 5."""
 
 import pytest
-from guest_scripts import FIGURE_5
 
 from holdfast_lab import Probe, run, wait_until
+from holdfast_lab.fortify import FIGURE_5
 from holdfast_lab.osken import OsKen
 from holdfast_lab.raw_controller import RawController
 

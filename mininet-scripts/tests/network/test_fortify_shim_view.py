@@ -1,9 +1,10 @@
 """Through FORTIFY's shim, os-ken sees just what it sees when it has the switch to itself."""
 
 import pytest
-from guest_scripts import FIGURE_5, FRAME, OUR_GROUP, differences, script_10, script_13
+from guest_scripts import FRAME, OUR_GROUP, differences, script_10, script_13
 
 from holdfast_lab import wait_until
+from holdfast_lab.fortify import FIGURE_5
 from holdfast_lab.osken import Puppet
 
 SCRIPTS = {"1.3": script_13, "1.0": script_10}
