@@ -56,6 +56,11 @@
     </dependency>
     <dependency>
       <groupId>dev.holdfast</groupId>
+      <artifactId>apps-flowbricks</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.holdfast</groupId>
       <artifactId>apps-inflex</artifactId>
       <version>${project.version}</version>
     </dependency>
