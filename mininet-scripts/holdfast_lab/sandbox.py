@@ -93,6 +93,8 @@ def _furnish() -> None:
     # Every JVM writes a file named after its process id here, and sandboxes repeat those ids.
     jvm_counters = Path("/tmp/hsperfdata_root")
     jvm_counters.mkdir(exist_ok=True)
+    # Mounts that are merely covered stay listed, and Java 17 then fails on their cgroups.
+    run("umount", "--no-mtab", "--lazy", "/sys", check=False)
     for kind, target in [("sysfs", "/sys"), ("bpf", "/sys/fs/bpf"), ("cgroup2", "/sys/fs/cgroup")]:
         run("mount", "--no-mtab", "-t", kind, kind, target)
     for target in ["/run", str(jvm_counters)]:

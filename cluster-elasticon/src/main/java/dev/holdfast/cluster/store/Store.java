@@ -1,5 +1,6 @@
 package dev.holdfast.cluster.store;
 
+import com.google.common.base.Throwables;
 import com.google.common.collect.ImmutableMap;
 import com.hazelcast.config.ClassFilter;
 import com.hazelcast.config.Config;
@@ -10,7 +11,6 @@ import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.map.IMap;
 import dev.holdfast.api.settings.Endpoint;
 import dev.holdfast.cluster.ClusterSettings;
-import dev.holdfast.cluster.mesh.Mesh;
 import dev.holdfast.cluster.mesh.Wire;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.wire.Bytes;
@@ -70,7 +70,7 @@ public final class Store implements AutoCloseable {
                 LOG.error(
                     "The cluster's store cannot start on {}: {}",
                     settings.member(settings.name()).storeAddress(),
-                    Mesh.reason(e));
+                    Throwables.getRootCause(e).toString());
                 instance.completeExceptionally(e);
               }
             },
