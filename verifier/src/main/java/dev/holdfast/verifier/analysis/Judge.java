@@ -1,5 +1,6 @@
 package dev.holdfast.verifier.analysis;
 
+import dev.holdfast.verifier.walk.Distances;
 import dev.holdfast.verifier.walk.Explorer;
 import dev.holdfast.verifier.walk.Fate;
 import dev.holdfast.verifier.walk.NetworkModel;
@@ -17,7 +18,7 @@ final class Judge {
   private final Outage outage;
   private final Subject subject;
   private final Question question;
-  private final int[] distances;
+  private final Distances distances;
   private final @Nullable BitSet[] connected;
 
   Judge(NetworkModel model, Outage outage, Subject subject, Question question) {
@@ -25,7 +26,8 @@ final class Judge {
     this.outage = outage;
     this.subject = subject;
     this.question = question;
-    distances = new int[model.switches().size()];
+    distances =
+        new Distances(model, model.switchOf(subject.isBroadcast() ? 0 : subject.destination()));
     connected = new BitSet[model.hosts().size()];
     outageChanged();
   }
@@ -34,7 +36,7 @@ final class Judge {
     if (subject.isBroadcast()) {
       Arrays.fill(connected, null);
     } else {
-      outage.measure(model.switchOf(subject.destination()), distances);
+      distances.update(outage);
     }
   }
 
@@ -51,7 +53,7 @@ final class Judge {
       }
     } else {
       int to = subject.destination();
-      verdict = fate.forHost(to, outage.spares(to) && distances[model.switchOf(source)] >= 0);
+      verdict = fate.forHost(to, outage.spares(to) && distances.of(model.switchOf(source)) >= 0);
     }
     return verdict == Verdict.DUPLICATE && question.allowDuplicates() ? Verdict.DELIVERED : verdict;
   }
@@ -70,7 +72,7 @@ final class Judge {
 
   /** Returns the links crossed over the fewest possible, or 0 where that has no meaning. */
   double stretch(int source, Fate fate) {
-    int shortest = subject.isBroadcast() ? 0 : distances[model.switchOf(source)];
+    int shortest = subject.isBroadcast() ? 0 : distances.of(model.switchOf(source));
     return shortest > 0 ? (double) fate.hops() / shortest : 0;
   }
 

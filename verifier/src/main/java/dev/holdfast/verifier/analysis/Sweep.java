@@ -8,6 +8,7 @@ import dev.holdfast.verifier.walk.Fate;
 import dev.holdfast.verifier.walk.NetworkModel;
 import dev.holdfast.verifier.walk.Outage;
 import dev.holdfast.verifier.walk.SharedWalks;
+import dev.holdfast.verifier.walk.Tunnels;
 import dev.holdfast.verifier.walk.Verdict;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -52,7 +53,7 @@ final class Sweep {
   private int skipped;
   private boolean complete = true;
 
-  Sweep(NetworkModel model, Question question, Subject subject) {
+  Sweep(NetworkModel model, Tunnels tunnels, Question question, Subject subject) {
     this.model = model;
     this.question = question;
     outage = new Outage(model);
@@ -63,7 +64,7 @@ final class Sweep {
         packets[host] = subject.packetFrom(model, host).orElse(null);
       }
     }
-    walks = new SharedWalks(model, outage, packets);
+    walks = new SharedWalks(model, tunnels, outage, packets);
     sendersByLink = new BitSet[model.links().size()];
   }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.base.Throwables;
 import dev.holdfast.verifier.walk.NetworkModel;
 import dev.holdfast.verifier.walk.SharedWalks;
+import dev.holdfast.verifier.walk.Tunnels;
 import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.concurrent.CancellationException;
@@ -32,6 +33,7 @@ final class Sweeps {
       DoubleConsumer progress) {
     ExecutorService workers =
         Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors(), Sweeps::thread);
+    Tunnels tunnels = new Tunnels(model);
     try {
       Queue<Future<Result<L>>> pending = new ArrayDeque<>();
       for (Subject subject : Subject.all(model, question)) {
@@ -39,7 +41,7 @@ final class Sweeps {
             workers.submit(
                 () -> {
                   L listener = listeners.apply(subject);
-                  Sweep sweep = new Sweep(model, question, subject);
+                  Sweep sweep = new Sweep(model, tunnels, question, subject);
                   sweep.run(scenarios.all(), listener);
                   return new Result<>(
                       subject, listener, sweep.senderCount(), sweep.skipped(), sweep.isComplete());

@@ -23,7 +23,7 @@ final class ActionSets {
   private ActionSets() {}
 
   static List<Action> order(List<Action> written) {
-    if (written.size() == 1 && written.get(0) instanceof Action.Output) {
+    if (written.size() == 1 && LAST.contains(written.get(0).getClass())) {
       return written;
     }
     List<Action> ordered = new ArrayList<>(written.size());

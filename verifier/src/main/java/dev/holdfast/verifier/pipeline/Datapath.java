@@ -1,5 +1,9 @@
 package dev.holdfast.verifier.pipeline;
 
+import com.google.common.cache.Cache;
+import com.google.common.cache.CacheBuilder;
+import com.google.common.collect.Interner;
+import com.google.common.collect.Interners;
 import dev.holdfast.codec.rule.Action;
 import dev.holdfast.codec.rule.Group;
 import dev.holdfast.codec.rule.Ports;
@@ -9,7 +13,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -20,14 +23,29 @@ import org.jspecify.annotations.Nullable;
 public final class Datapath {
   private static final Subtable[] NO_RULES = {};
 
+  private static final int FEW_RULES = 4;
+
+  /** Most small subtables are the same on every switch. One copy stays in the processor's cache. */
+  private static final Cache<List<Rule>, Subtable> COMMON =
+      CacheBuilder.newBuilder().weakValues().build();
+
+  /** So are most groups. */
+  private static final Interner<Group> GROUPS = Interners.newWeakInterner();
+
   public static final Datapath EMPTY = new Datapath(List.of(), List.of());
 
   private final Subtable[][] tables;
-  private final Map<Integer, Group> groups = new HashMap<>();
+  private final int[] groupIds;
+  private final Group[] groups;
   private final int ruleCount;
 
   public Datapath(Collection<Rule> rules, Collection<Group> groups) {
-    groups.forEach(group -> this.groups.put(group.id(), group));
+    this.groups =
+        groups.stream()
+            .sorted(Comparator.comparingInt(Group::id))
+            .map(GROUPS::intern)
+            .toArray(Group[]::new);
+    groupIds = Arrays.stream(this.groups).mapToInt(Group::id).toArray();
     ruleCount = rules.size();
     tables = new Subtable[rules.stream().mapToInt(Rule::table).max().orElse(-1) + 1][];
     Map<Integer, List<Rule>> byTable = rules.stream().collect(Collectors.groupingBy(Rule::table));
@@ -42,9 +60,15 @@ public final class Datapath {
       byMask.computeIfAbsent(LongBuffer.wrap(mask), key -> new ArrayList<>()).add(rule);
     }
     return byMask.entrySet().stream()
-        .map(entry -> new Subtable(entry.getKey().array(), entry.getValue()))
+        .map(entry -> subtable(entry.getKey().array(), entry.getValue()))
         .sorted(Comparator.comparingInt(Subtable::topPriority).reversed())
         .toArray(Subtable[]::new);
+  }
+
+  private static Subtable subtable(long[] mask, List<Rule> rules) {
+    return rules.size() > FEW_RULES
+        ? new Subtable(mask, rules)
+        : COMMON.asMap().computeIfAbsent(rules, key -> new Subtable(mask, rules));
   }
 
   /** Runs a packet that came by {@code inPort} through the tables. */
@@ -63,7 +87,7 @@ public final class Datapath {
   }
 
   public int groupCount() {
-    return groups.size();
+    return groups.length;
   }
 
   /** Returns a table's parts, the one with the highest priority first. */
@@ -72,6 +96,7 @@ public final class Datapath {
   }
 
   @Nullable Group group(int id) {
-    return groups.get(id);
+    int at = Arrays.binarySearch(groupIds, id);
+    return at < 0 ? null : groups[at];
   }
 }

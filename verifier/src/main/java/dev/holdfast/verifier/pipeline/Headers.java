@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Headers {
   private static final int[] NONE = {};
+  private static final long[] BLANK = new long[Layout.WORDS];
   private static final int INITIAL_TTL = 64;
   private static final int MAX_SEEN_VLANS = 2;
   private static final int MAX_VLANS = 8;
@@ -109,14 +110,25 @@ public final class Headers {
 
   /** Returns this packet as if the other's sender had sent it, unless a rule set its source. */
   public Headers sentLike(Headers other) {
-    if (senderRewritten) {
-      return this;
-    }
-    Headers copy = copy();
+    return senderRewritten ? this : copy().take(other.words, Layout.SENDER);
+  }
+
+  /** Returns this packet with the other's source and destination addresses. */
+  public Headers addressedLike(Headers other) {
+    return copy().take(other.words, Layout.SENDER).take(other.words, Layout.DESTINATION);
+  }
+
+  /** Returns this packet with zero for its addresses, but for a source that a rule has set. */
+  public Headers withoutAddresses() {
+    Headers copy = copy().take(BLANK, Layout.DESTINATION);
+    return senderRewritten ? copy : copy.take(BLANK, Layout.SENDER);
+  }
+
+  private Headers take(long[] values, long[] mask) {
     for (int i = 0; i < words.length; i++) {
-      copy.words[i] ^= (words[i] ^ other.words[i]) & Layout.SENDER[i];
+      words[i] ^= (words[i] ^ values[i]) & mask[i];
     }
-    return copy;
+    return this;
   }
 
   /** Returns whether the two would be equal if one host had sent both. */
@@ -157,10 +169,7 @@ public final class Headers {
 
   /** Returns the packet as the next switch will see it. */
   Headers onWire() {
-    Headers copy = copy();
-    for (int i = 0; i < words.length; i++) {
-      copy.words[i] &= ~Layout.INTERNAL[i];
-    }
+    Headers copy = copy().take(BLANK, Layout.INTERNAL);
     copy.parseAgain();
     return copy;
   }
@@ -191,10 +200,6 @@ public final class Headers {
     };
   }
 
-  static boolean namesSender(Field field) {
-    return Layout.low(Layout.SENDER, field) != 0;
-  }
-
   /** Sets a field. A switch ignores this for a header that the packet lacks. */
   void set(Field field, Bits value) {
     if (!has(field)) {
@@ -209,7 +214,7 @@ public final class Headers {
       case ETH_TYPE, IP_PROTO, MPLS_BOS -> throw new Unmodelled("setting " + field.ovsName());
       default -> Layout.put(words, field, value);
     }
-    senderRewritten |= namesSender(field);
+    senderRewritten |= Layout.includes(Layout.SENDER, field);
     showStacks();
   }
 

@@ -120,7 +120,9 @@ final class Interpreter {
     int priority = 0;
     int senderPriority = -1;
     for (int i = 0; i < subtables.length && subtables[i].topPriority() >= priority; i++) {
-      senderPriority = Math.max(senderPriority, subtables[i].senderPriority(packet.words));
+      senderPriority =
+          Math.max(senderPriority, subtables[i].senderPriority(packet.words, surroundings));
+      passage.dependsOnDestination |= subtables[i].readsDestination;
       Rule found = subtables[i].find(packet.words);
       if (found != null && (best == null || found.priority() > priority)) {
         best = found;
@@ -173,11 +175,22 @@ final class Interpreter {
   /** Returns false if an action ended the list early. */
   private boolean execute(List<Action> actions) {
     for (int i = 0; i < actions.size(); i++) {
-      if (abandoned || !execute(actions.get(i))) {
+      if (i + 1 < actions.size() && onlyParseAgain(actions.get(i), actions.get(i + 1))) {
+        poppedLabel = true;
+        i++;
+      } else if (abandoned || !execute(actions.get(i))) {
         return false;
       }
     }
     return true;
+  }
+
+  /** A label pushed and popped at once changes nothing, but makes the switch see an inner tag. */
+  private boolean onlyParseAgain(Action first, Action second) {
+    return first instanceof Action.PushMpls
+        && second instanceof Action.PopMpls pop
+        && pop.etherType() == packet.get(Field.ETH_TYPE)
+        && !packet.has(Field.MPLS_LABEL);
   }
 
   private boolean execute(Action action) {
@@ -223,7 +236,7 @@ final class Interpreter {
   }
 
   private Bits read(Subfield part) {
-    passage.dependsOnSender |= Headers.namesSender(part.field());
+    passage.touch(part.field());
     return packet.bits(part.field()).shiftRight(part.offset()).and(Bits.ones(part.width()));
   }
 
@@ -234,7 +247,7 @@ final class Interpreter {
   }
 
   private void write(Field field, Bits value) {
-    passage.dependsOnSender |= Headers.namesSender(field);
+    passage.touch(field);
     packet.set(field, value);
   }
 
@@ -258,6 +271,10 @@ final class Interpreter {
   }
 
   private void emit(int port) {
+    if (port == 0 || port == Ports.ANY) {
+      passage.trail.add("there is no ingress port to send back to");
+      return;
+    }
     passage.outputs.add(
         new Passage.Output(port, packet.onWire(), (int) packet.get(Field.IN_PORT), rule));
   }

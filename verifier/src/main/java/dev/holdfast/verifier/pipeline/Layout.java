@@ -18,6 +18,9 @@ final class Layout {
   static final long[] SENDER =
       mask(List.of(Field.ETH_SRC, Field.IPV4_SRC, Field.IPV6_SRC, Field.ARP_SPA, Field.ARP_SHA));
 
+  static final long[] DESTINATION =
+      mask(List.of(Field.ETH_DST, Field.IPV4_DST, Field.IPV6_DST, Field.ARP_TPA, Field.ARP_THA));
+
   /** The fields that exist only inside a switch. */
   static final long[] INTERNAL =
       mask(
@@ -51,6 +54,10 @@ final class Layout {
     long[] words = new long[WORDS];
     fields.forEach(field -> put(words, field, field.fullMask()));
     return words;
+  }
+
+  static boolean includes(long[] mask, Field field) {
+    return low(mask, field) != 0;
   }
 
   /** Returns a field's lowest 64 bits. */

@@ -1,5 +1,6 @@
 package dev.holdfast.verifier.pipeline;
 
+import dev.holdfast.codec.match.Field;
 import dev.holdfast.codec.rule.Ports;
 import dev.holdfast.codec.rule.Rule;
 import java.util.ArrayList;
@@ -34,6 +35,7 @@ public final class Passage {
   final List<Object> trail = new ArrayList<>();
 
   boolean dependsOnSender;
+  boolean dependsOnDestination;
 
   Passage() {}
 
@@ -53,6 +55,17 @@ public final class Passage {
   /** Returns false only if the same packet from any other host would have fared the same. */
   public boolean dependsOnSender() {
     return dependsOnSender;
+  }
+
+  /** Returns false only if no rule looked at, or set, where the packet is going. */
+  public boolean dependsOnDestination() {
+    return dependsOnDestination;
+  }
+
+  /** Notes that an action read or wrote the field. */
+  void touch(Field field) {
+    dependsOnSender |= Layout.includes(Layout.SENDER, field);
+    dependsOnDestination |= Layout.includes(Layout.DESTINATION, field);
   }
 
   /** Returns the rules that matched, in order. */

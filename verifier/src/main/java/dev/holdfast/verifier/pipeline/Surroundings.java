@@ -8,6 +8,9 @@ public interface Surroundings {
   /** Returns the switch's ports, for flooding. */
   int[] ports();
 
+  /** Returns whether some host has this MAC address. */
+  boolean isHost(long address);
+
   /** Picks one of a select group's {@code count} live buckets, in place of the switch's hash. */
   int choose(int count);
 

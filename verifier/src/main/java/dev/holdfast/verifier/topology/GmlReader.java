@@ -12,8 +12,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads GML. JGraphT's importer would pass over an edge that lacks an end, and does not know the
- * line of one that names no node; a verifier must not check some other network in silence.
+ * Reads GML. JGraphT's importer refuses the Topology Zoo's edges whose ids are text, and does not
+ * give the line of an edge that names no node.
  */
 public final class GmlReader {
   private static final Pattern TOKEN =

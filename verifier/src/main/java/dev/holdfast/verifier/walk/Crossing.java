@@ -83,10 +83,11 @@ final class Crossing implements Surroundings {
     long destination = output.packet().get(Field.ETH_DST);
     BitSet takers = jack.hosts;
     if ((destination & MacAddress.MULTICAST_BIT) == 0) {
+      int host = model.hostIndex(destination);
       takers = new BitSet();
-      jack.hosts.stream()
-          .filter(host -> model.hosts().get(host).mac().value() == destination)
-          .forEach(takers::set);
+      if (host >= 0 && jack.hosts.get(host)) {
+        takers.set(host);
+      }
     }
     if (takers.isEmpty()) {
       return lost(destination == sent.get(Field.ETH_DST) ? Verdict.MISDELIVERED : Verdict.ALTERED);
@@ -124,6 +125,11 @@ final class Crossing implements Surroundings {
   @Override
   public int[] ports() {
     return model.portNumbers(switchIndex);
+  }
+
+  @Override
+  public boolean isHost(long address) {
+    return model.hostIndex(address) >= 0;
   }
 
   @Override

@@ -36,6 +36,7 @@ public final class NetworkModel {
   private final int[][] portNumbers;
   private final Jack[][] jacks;
   private final Jack[] hostJacks;
+  private final long[] hostAddresses;
 
   /** For each switch, its links and the switches at their far ends. */
   final int[][] linksAt;
@@ -62,6 +63,7 @@ public final class NetworkModel {
     linksAt = project(jack -> jack.peer != null, jack -> jack.link);
     neighbours = project(jack -> jack.peer != null, jack -> requireNonNull(jack.peer).switchIndex);
     hostJacks = network.hosts().stream().map(host -> jack(host.location())).toArray(Jack[]::new);
+    hostAddresses = network.hosts().stream().mapToLong(host -> host.mac().value()).toArray();
     for (int host = 0; host < hostJacks.length; host++) {
       hostJacks[host].hosts.set(host);
     }
@@ -140,6 +142,11 @@ public final class NetworkModel {
   /** Returns whether two hosts are behind one port, so that no switch carries their packets. */
   public boolean sharePort(int host, int other) {
     return hostJacks[host].hosts.get(other);
+  }
+
+  /** Returns the index of the host with this MAC address, or a negative number. */
+  int hostIndex(long address) {
+    return Arrays.binarySearch(hostAddresses, address);
   }
 
   Jack jackOf(int host) {

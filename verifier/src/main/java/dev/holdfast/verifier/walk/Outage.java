@@ -77,6 +77,16 @@ public final class Outage {
     return linkDown[link];
   }
 
+  /** Returns whether the links are as a {@link Crossing} found them. */
+  boolean agreesWith(int[] consulted) {
+    for (int seen : consulted) {
+      if (linkDown[Math.max(seen, ~seen)] != (seen < 0)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   boolean isSilent(PortId port) {
     return !silent.isEmpty() && silent.contains(port);
   }
@@ -89,9 +99,8 @@ public final class Outage {
     for (int head = 0, size = 1; head < size; head++) {
       int at = queue[head];
       int[] neighbours = model.neighbours[at];
-      int[] links = model.linksAt[at];
       for (int i = 0; i < neighbours.length; i++) {
-        if (distances[neighbours[i]] < 0 && !linkDown[links[i]]) {
+        if (distances[neighbours[i]] < 0 && !linkDown[model.linksAt[at][i]]) {
           distances[neighbours[i]] = distances[at] + 1;
           queue[size++] = neighbours[i];
         }

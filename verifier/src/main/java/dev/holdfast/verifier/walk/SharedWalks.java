@@ -34,13 +34,18 @@ public final class SharedWalks {
   private static final class Place {
     final Jack jack;
     final Headers packet;
+    final boolean isEntrance;
+
+    /** Steps that hold for all who come here. Only one sender comes to an entrance. */
     @Nullable Step forAnySender;
+
     @Nullable Map<Integer, Step> bySender;
     Fate fate = Fate.NOTHING;
     long fateRound;
     int fateSender;
 
-    Place(Jack jack, Headers packet) {
+    Place(Jack jack, Headers packet, boolean isEntrance) {
+      this.isEntrance = isEntrance;
       this.jack = jack;
       this.packet = packet;
     }
@@ -63,9 +68,11 @@ public final class SharedWalks {
     final int[] consulted;
     final Fate fate;
     final Place[] next;
+    final int hops;
     @Nullable Step other;
 
-    Step(int[] consulted, Fate fate, Place[] next) {
+    Step(int[] consulted, Fate fate, Place[] next, int hops) {
+      this.hops = hops;
       this.consulted = consulted;
       this.fate = fate;
       this.next = next;
@@ -74,6 +81,7 @@ public final class SharedWalks {
 
   private final NetworkModel model;
   private final Outage outage;
+  private final Tunnels tunnels;
   private final @Nullable Headers[] packets;
   private final @Nullable Place[] entrances;
   private final Map<Place, Place> places = new HashMap<>();
@@ -83,7 +91,9 @@ public final class SharedWalks {
   private @Nullable BitSet linksUsed;
 
   /** Takes each host's packet, or null for a host that sends none. */
-  public SharedWalks(NetworkModel model, Outage outage, @Nullable Headers[] packets) {
+  public SharedWalks(
+      NetworkModel model, Tunnels tunnels, Outage outage, @Nullable Headers[] packets) {
+    this.tunnels = tunnels;
     this.model = model;
     this.outage = outage;
     this.packets = packets;
@@ -104,7 +114,7 @@ public final class SharedWalks {
     sender = host;
     Place entrance = entrances[host];
     if (entrance == null) {
-      entrance = new Place(model.jackOf(host), requireNonNull(packets[host]));
+      entrance = new Place(model.jackOf(host), requireNonNull(packets[host]), true);
       entrances[host] = entrance;
     }
     return fateFrom(entrance, 0);
@@ -139,7 +149,7 @@ public final class SharedWalks {
     }
     Fate fate = step.fate;
     for (Place next : step.next) {
-      fate = fate.plus(fateFrom(next, hops + 1), 1);
+      fate = fate.plus(fateFrom(next, hops + 1), step.hops);
     }
     place.fate = fate;
     return fate;
@@ -154,7 +164,7 @@ public final class SharedWalks {
       return known;
     }
     Step step = cross(place);
-    if ((step.fate.endings() & Fate.PERSONAL) == 0) {
+    if (place.isEntrance || (step.fate.endings() & Fate.PERSONAL) == 0) {
       step.other = place.forAnySender;
       place.forAnySender = step;
     } else {
@@ -168,30 +178,23 @@ public final class SharedWalks {
 
   private @Nullable Step firstValid(@Nullable Step first) {
     Step step = first;
-    while (step != null && !holds(step.consulted)) {
+    while (step != null && !outage.agreesWith(step.consulted)) {
       step = step.other;
     }
     return step;
   }
 
-  private boolean holds(int[] consulted) {
-    for (int seen : consulted) {
-      if (outage.isDown(Math.max(seen, ~seen)) != (seen < 0)) {
-        return false;
-      }
-    }
-    return true;
-  }
-
   private Step cross(Place place) {
     Headers sent = requireNonNull(packets[sender]);
+    Headers packet = place.packet.sentLike(sent);
+    Tunnels.Run run = place.isEntrance ? null : tunnels.from(place.jack, packet, outage);
+    if (run != null && run.hops > 0) {
+      Place[] end = {place(run.end, run.packet.addressedLike(packet))};
+      return new Step(run.consulted, Fate.NOTHING, end, run.hops);
+    }
     int index = place.jack.switchIndex;
     Crossing crossing = new Crossing(model, index, outage, Datapath.EMPTY, choices);
-    crossing.follow(
-        model
-            .datapath(index)
-            .receive(place.jack.id.number(), place.packet.sentLike(sent), crossing),
-        sent);
+    crossing.follow(model.datapath(index).receive(place.jack.id.number(), packet, crossing), sent);
     if (crossing.fate.varies()) {
       choices.advance();
     }
@@ -199,10 +202,14 @@ public final class SharedWalks {
     for (Crossing.Exit exit : crossing.exits) {
       Jack jack = exit.next();
       if (jack != null) {
-        Place fresh = new Place(jack, exit.output().packet());
-        next.add(Objects.requireNonNullElse(places.putIfAbsent(fresh, fresh), fresh));
+        next.add(place(jack, exit.output().packet()));
       }
     }
-    return new Step(crossing.consulted, crossing.fate, next.toArray(new Place[0]));
+    return new Step(crossing.consulted, crossing.fate, next.toArray(new Place[0]), 1);
+  }
+
+  private Place place(Jack jack, Headers packet) {
+    Place fresh = new Place(jack, packet, false);
+    return Objects.requireNonNullElse(places.putIfAbsent(fresh, fresh), fresh);
   }
 }

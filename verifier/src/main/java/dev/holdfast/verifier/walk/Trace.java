@@ -1,6 +1,5 @@
 package dev.holdfast.verifier.walk;
 
-import com.google.common.collect.Iterables;
 import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.rule.Ports;
 import java.util.ArrayList;
@@ -152,7 +151,7 @@ public record Trace(
   }
 
   private static boolean isUnmodelled(Hop hop) {
-    return !hop.steps.isEmpty() && Iterables.getLast(hop.steps).startsWith("cannot model");
+    return !hop.steps.isEmpty() && hop.steps.get(hop.steps.size() - 1).startsWith("cannot model");
   }
 
   @Override
