@@ -6,7 +6,7 @@ import struct
 
 import pytest
 
-from holdfast_lab import Probe, ovs, wait_equal, wait_until
+from holdfast_lab import Probe, ovs, wait_until
 from openflow_relay import (
     ECHO_REPLY, ECHO_REQUEST, EXPERIMENTER, FEATURES_REPLY, HELLO, PACKET_IN, PORT_STATUS, Relay,
     message)

@@ -10,11 +10,21 @@ OFTEN_AUDITED = "network: {audit-interval: 500ms}\napps: {forwarding: {}}"
 ON_DEMAND = "apps: {forwarding: {proactive-limit: 0}}"
 
 
+def is_steady(rule):
+    """A host's link-local address gets its rule whenever the host next happens to use it."""
+    return "ipv6_src=fe80:" not in rule
+
+
+def steady_rules(network):
+    return {name: list(filter(is_steady, rules)) for name, rules in network.flows().items()}
+
+
 def rules_younger_than(network, moment):
     young = []
     for switch in network.switches.values():
         elapsed = time.monotonic() - moment
-        young += [(switch, rule) for rule, age in switch.flow_ages().items() if age < elapsed]
+        young += [(switch, rule) for rule, age in switch.flow_ages().items()
+                  if age < elapsed and is_steady(rule)]
     return young
 
 
@@ -31,7 +41,7 @@ def test_restart_under_traffic_loses_no_packet_and_rewrites_no_rule(lab, config)
     marks = [probe.mark() for probe in probes]
     daemon.kill()
     killed = time.monotonic()
-    rules = network.flows()
+    rules = steady_rules(network)
 
     daemon.restart()
     daemon.wait_discovered(network)
@@ -39,7 +49,7 @@ def test_restart_under_traffic_loses_no_packet_and_rewrites_no_rule(lab, config)
         probe.wait_for(100)
         report = probe.stop(since=mark)
         assert (report.lost, report.duplicates) == (0, 0)
-    assert network.flows() == rules
+    assert steady_rules(network) == rules
     assert rules_younger_than(network, killed) == []
     assert len(daemon.hosts()) == 9
 
@@ -48,12 +58,12 @@ def test_sigterm_exits_cleanly_and_new_conversations_work_without_the_daemon(lab
     network, daemon = lab.start("ring:4")
     probe = Probe(network.hosts["h1"], network.hosts["h3"])
     probe.wait_for(20)
-    mark, rules = probe.mark(), network.flows()
+    mark, rules = probe.mark(), steady_rules(network)
     assert daemon.terminate() == 0
     assert daemon.log_lines(r"ERROR|Exception") == []
     probe.wait_for(200)
     assert probe.stop(since=mark).lost == 0
-    assert network.flows() == rules
+    assert steady_rules(network) == rules
     for host in network.hosts.values():
         host.run("ip", "neighbour", "flush", "all")
     assert network.unreachable() == []
@@ -61,7 +71,7 @@ def test_sigterm_exits_cleanly_and_new_conversations_work_without_the_daemon(lab
 
 
 def test_restarted_switch_gets_its_rules_back(lab):
-    network, daemon = lab.start("grid:1x3")
+    network, daemon = lab.start("grid:1x3", ipv6=False)
     probe = Probe(network.hosts["h1"], network.hosts["h3"])
     s2 = network.switches["s2"]
     rules = s2.flows()
@@ -74,20 +84,21 @@ def test_restarted_switch_gets_its_rules_back(lab):
 
 class TestMeddlingByHand:
     @pytest.fixture(scope="class")
-    def network(self, class_lab):
-        return class_lab.start("grid:1x3", OFTEN_AUDITED)[0]
+    def started(self, class_lab):
+        return class_lab.start("grid:1x3", OFTEN_AUDITED, ipv6=False)
 
     @pytest.mark.parametrize("command", [
         ["del-flows"],
         ["del-flows", "dl_dst=00:00:00:00:00:03"],
         ["mod-flows", "table={table},dl_dst=00:00:00:00:00:03,actions=drop"],
     ], ids=" ".join)
-    def test_is_repaired(self, network, command):
+    def test_is_repaired(self, started, command):
+        network, daemon = started
         s2 = network.switches["s2"]
         before = s2.flows()
         table = s2.ofctl("dump-flows", "dl_dst=00:00:00:00:00:03").split("table=")[1].split(",")[0]
-        meddled = time.monotonic()
+        position = len(daemon.log)
         s2.ofctl(*(word.format(table=table) for word in command))
         wait_equal(s2.flows, before, "the tables of s2")
-        assert rules_younger_than(network, meddled)
+        daemon.wait_log(r"Audit of s2: [1-9]\d* written", since=position)
         assert network.hosts["h1"].ping(network.hosts["h3"])
