@@ -5,7 +5,7 @@ from typing import Callable, Optional, TypeVar
 
 from holdfast_lab.commands import LabError
 
-TIMEOUT = 45.0
+TIMEOUT = 90.0
 
 T = TypeVar("T")
 

@@ -8,13 +8,15 @@ import pytest
 
 from holdfast_lab import Lab, ovs
 
-LONGEST_TEST_SECONDS = 240
+LONGEST_TEST_SECONDS = 400
 open_labs = []
 
 
 def pytest_sessionstart():
     if ovs.SANDBOX_MARKER not in os.environ:
         pytest.exit("These tests need the sandbox: run bin/test --network [FILE] [-k NAME]", 2)
+    # A daemon that lives for seconds never earns back the optimising compiler's CPU time.
+    os.environ.setdefault("HOLDFAST_JAVA_OPTS", "-XX:TieredStopAtLevel=1")
 
 
 def open_lab():

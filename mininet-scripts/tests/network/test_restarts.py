@@ -1,5 +1,6 @@
 """The switches' tables outlive the daemon, and the daemon puts right what they lose."""
 
+import signal
 import time
 
 import pytest
@@ -97,8 +98,10 @@ class TestMeddlingByHand:
         s2 = network.switches["s2"]
         before = s2.flows()
         table = s2.ofctl("dump-flows", "dl_dst=00:00:00:00:00:03").split("table=")[1].split(",")[0]
-        position = len(daemon.log)
+        daemon.send_signal(signal.SIGSTOP)  # So that the harm can be seen before it is undone.
         s2.ofctl(*(word.format(table=table) for word in command))
+        harmed = s2.flows()
+        daemon.send_signal(signal.SIGCONT)
+        assert harmed != before
         wait_equal(s2.flows, before, "the tables of s2")
-        daemon.wait_log(r"Audit of s2: [1-9]\d* written", since=position)
         assert network.hosts["h1"].ping(network.hosts["h3"])
