@@ -48,7 +48,7 @@ def main() -> None:
         link = f"{mbps} Mbit/s" if mbps else "unlimited"
         step(f"Client's link: {link}")
         runs = compare(mbps, pairs)
-        plain, inflex = map(statistics.mean, zip(*runs))
+        plain, inflex = map(statistics.fmean, zip(*runs))
         error = statistics.stdev(first - second for first, second in runs) / pairs ** 0.5
         rows.append((link, pairs, plain, inflex, 100 * (1 - inflex / plain), 100 * error / plain))
     table(["Client's link", "Pairs of runs", "Plain, Mbit/s", "INFLEX, Mbit/s", "Cost, %",
