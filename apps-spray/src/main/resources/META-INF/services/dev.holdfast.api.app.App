@@ -1,0 +1,1 @@
+dev.holdfast.apps.spray.SprayApp
