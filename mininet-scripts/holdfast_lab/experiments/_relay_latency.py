@@ -10,7 +10,7 @@ from holdfast_lab.raw_controller import PACKET_IN, RawController
 
 # Two switches that share nothing but ovs-vswitchd: s1 has its controller to itself, s2 is relayed.
 TOPOLOGY = "h1-s1 h2-s1 h3-s2 h4-s2"
-WARM_UP, ROUNDS = 30_000, 5_000
+ROUNDS = 5_000
 LEGS = ("Packet to packet-in", "Flow-mod and packet-out to packet", "Both")
 
 
@@ -51,12 +51,12 @@ class Path:
         return (turn - start) * 1e3, (end - turn) * 1e3, (end - start) * 1e3
 
 
-def compare(name: str, config: Callable[[str], str]) -> None:
+def compare(name: str, config: Callable[[str], str], warm_up: int = 15_000) -> None:
     """`config` makes Holdfast's configuration from the address of the controller behind it."""
     rows = []
     for version in "1.3", "1.0":
         step(f"OpenFlow {version}")
-        direct, relayed = _measure(version, config)
+        direct, relayed = _measure(version, config, warm_up)
         for index, leg in enumerate(LEGS):
             figures = [percentile((times[index] for times in side), rank)
                        for rank in (50, 95) for side in (direct, relayed)]
@@ -65,7 +65,8 @@ def compare(name: str, config: Callable[[str], str]) -> None:
            "Added at p95"], rows, save_as=name)
 
 
-def _measure(version: str, config: Callable[[str], str]) -> list[tuple[Sequence[float], ...]]:
+def _measure(version: str, config: Callable[[str], str],
+             warm_up: int) -> list[tuple[Sequence[float], ...]]:
     direct, relayed = RawController(6633, version), RawController(6634, version)
     with Lab() as lab:
         daemon = lab.daemon(config(relayed.address))
@@ -77,7 +78,7 @@ def _measure(version: str, config: Callable[[str], str]) -> list[tuple[Sequence[
         network.switches["s1"].connect(f"tcp:{direct.address}")
         paths = Path(direct, h1, h2), Path(relayed, h3, h4)
         daemon.wait_settled()
-        rounds = [[path.time_once() for path in paths] for _ in range(WARM_UP + ROUNDS)]
+        rounds = [[path.time_once() for path in paths] for _ in range(warm_up + ROUNDS)]
     direct.close()
     relayed.close()
-    return list(zip(*rounds[WARM_UP:]))
+    return list(zip(*rounds[warm_up:]))
