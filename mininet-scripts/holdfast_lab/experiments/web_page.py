@@ -5,7 +5,7 @@ import argparse
 import time
 from typing import Callable
 
-from holdfast_lab import Lab
+from holdfast_lab import Lab, Topology, shapes
 from holdfast_lab.browser import Page
 from holdfast_lab.demos import explore
 from holdfast_lab.output import result_file, step, table
@@ -34,10 +34,13 @@ def _portrait(lab: Lab, page: Page) -> None:
     _save(page, "web.png")
 
 
-def _timings(lab: Lab, page: Page, topology: str) -> None:
-    step(f"Starting {topology}")
+def _timings(lab: Lab, page: Page, shape: str) -> None:
+    step(f"Starting {shape}, with every third host")
+    cables = shapes.named(shape).links
+    access = [cable for cable in cables if not cable.joins_switches]
+    topology = Topology([cable for cable in cables if cable.joins_switches] + access[::3])
     config = "network: {probe-interval: 5s, link-timeout: 30s}\napps: {forwarding: , fortify: }"
-    network, daemon = lab.start(topology, config, ipv6=False)
+    network, daemon = lab.start(topology, "openflow: {echo-interval: 30s}\n" + config, ipv6=False)
     first, *_, last = network.hosts.values()
     links = daemon.get("links")
     rows = []

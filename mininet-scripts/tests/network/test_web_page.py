@@ -77,6 +77,22 @@ def test_a_failure_and_its_repair_appear(started, page, link):
     wait_equal(lambda: page.ids("edge[look='down']"), set(), "the link to return")
 
 
+def test_two_hundred_switches_are_drawn_apart(page):
+    """Only the drawing is under test; bin/experiment web_page runs such a network."""
+    closest = page.driver.execute_script("""return import("./web/graph.js").then(({cy, draw}) => {
+        const switches = Array.from({length: 200}, (_, i) => ({id: `n${i}`, name: `s${i}`}));
+        const link = (i, j) => ({id: `${i}-${j}`, a: {switch: `n${i}`}, b: {switch: `n${j}`},
+                                 state: "up", utilisation: 0});
+        const links = switches.flatMap((_, i) =>
+            [i % 20 && link(i - 1, i), i >= 20 && link(i - 20, i)].filter(Boolean));
+        draw({switches, links, protection: new Map()}, []);
+        const at = cy.nodes().map((node) => node.position());
+        return at.slice(1).map((p, i) =>
+            Math.min(...at.slice(0, i + 1).map((q) => Math.hypot(p.x - q.x, p.y - q.y))));
+    })""")
+    assert len(closest) == 199 and min(closest) > 60
+
+
 def test_markup_in_a_name_stays_text(started, page):
     _, daemon = started
     daemon.reload("apps: {'<img src=x>': {}}")
