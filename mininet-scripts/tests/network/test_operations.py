@@ -161,6 +161,16 @@ def test_a_static_rule_overrides_the_apps(network, api, probe):
     api("DELETE static-rules/block", status=404)
 
 
+def test_fortify_protects_a_static_output(network, daemon, api, probe):
+    configure(daemon, PROTECTED)
+    api("PUT static-rules/around", {"switch": "s1", "match": "udp", "actions": "output:2"})
+    rule, = api("GET rules?switch=s1&owner=static")[0]["rules"]
+    assert rule["actions"].startswith("group:")
+    with network.cut("s1", "s2"):
+        probe.wait_for(20)
+    api("DELETE static-rules/around")
+
+
 @pytest.mark.parametrize("config", [PLAIN, PROTECTED], ids=["plain", "protected"])
 def test_a_drained_link_is_unplugged_without_loss(network, daemon, api, probe, config):
     configure(daemon, config)

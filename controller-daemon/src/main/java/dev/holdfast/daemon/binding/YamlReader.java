@@ -29,6 +29,7 @@ public final class YamlReader {
 
   private static final String TOO_DEEP = "values are nested more than " + MAX_DEPTH + " deep";
   private static final char UNDECODABLE = 0xfffd;
+  private static final char NO_BREAK_SPACE = 0xa0;
 
   private final List<Problem> problems;
   private int values;
@@ -99,7 +100,9 @@ public final class YamlReader {
       return new Problem(line(e.getContextMark()), "", "a quotation is never closed");
     }
     String hint = "";
-    if (source.matches(".*\\[[\\p{XDigit}:.]+]:\\d.*")) {
+    if (source.indexOf(NO_BREAK_SPACE) >= 0) {
+      hint = "; this line has a no-break space, which YAML does not take for a space";
+    } else if (source.matches(".*\\[[\\p{XDigit}:.]+]:\\d.*")) {
       hint = "; put an IPv6 address in quotes";
     } else if (context.contains("flow") && e.getContextMark() != null) {
       hint = "; see the bracket on line " + line(e.getContextMark());

@@ -73,12 +73,20 @@ public final class Reloader {
       watcher.seen(text);
       accept(reader.read(text));
     } catch (InvalidDocumentException e) {
-      standing = new Standing(standing.file(), e.lines(), standing.restartNeeded());
       e.lines().forEach(LOG::error);
       LOG.error("The configuration was not reloaded, and nothing has changed");
-      events.add(Event.Type.RELOAD_FAILED, "", "Not reloaded: " + e.lines().get(0));
+      failed(e.lines());
+    } catch (RuntimeException e) {
+      // A fault of ours must not end a daemon that is doing its job.
+      LOG.error("The configuration could not be applied", e);
+      failed(List.of(e.toString()));
     }
     return standing;
+  }
+
+  private void failed(List<String> errors) {
+    standing = new Standing(standing.file(), errors, standing.restartNeeded());
+    events.add(Event.Type.RELOAD_FAILED, "", "Not reloaded: " + errors.get(0));
   }
 
   private void accept(Configuration next) {

@@ -9,6 +9,7 @@ import dev.holdfast.daemon.config.Reloader;
 import dev.holdfast.daemon.events.EventLog;
 import dev.holdfast.daemon.events.Inventory;
 import dev.holdfast.daemon.state.Overrides;
+import io.javalin.http.HttpStatus;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -31,7 +32,15 @@ public final class Api implements AutoCloseable {
       Inventory inventory,
       EventLog events,
       PrometheusMeterRegistry metrics,
-      Optional<Cluster> cluster) {}
+      Optional<Cluster> cluster) {
+
+    /** Members do not share an operator's changes, and would undo or contradict each other's. */
+    void refuseInCluster(String what) {
+      if (cluster.isPresent()) {
+        throw new ApiException(HttpStatus.CONFLICT, what + " cannot be used in a cluster");
+      }
+    }
+  }
 
   private final Routes routes = new Routes();
   private final HttpServer server;

@@ -58,6 +58,7 @@ final class DrainRoutes {
   }
 
   private void checkSafe(Inventory.View view, Link link, String name) {
+    parts.refuseInCluster("draining links");
     if (parts.controller().apps().layout().relays()) {
       throw new ApiException(
           HttpStatus.CONFLICT,

@@ -47,11 +47,13 @@ final class StaticRuleRoutes {
       Match match,
       String actions) {}
 
+  private final Api.Parts parts;
   private final Controller controller;
   private final Overrides overrides;
   private final EventLog events;
 
   StaticRuleRoutes(Api.Parts parts) {
+    this.parts = parts;
     controller = parts.controller();
     overrides = parts.overrides();
     events = parts.events();
@@ -77,6 +79,7 @@ final class StaticRuleRoutes {
   }
 
   private StaticRule rule(Wanted wanted) {
+    parts.refuseInCluster("static rules");
     List<Action> actions =
         ApiException.reading("actions", () -> ActionParser.parse(wanted.actions(), wanted.match()));
     Switch target = SwitchField.find(controller.network().topology(), wanted.switchName());

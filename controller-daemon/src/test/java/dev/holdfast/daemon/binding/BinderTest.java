@@ -166,6 +166,7 @@ class BinderTest {
         "root: !!java.io.File x|f:1: tags such as",
         "window: &a {low: *a}|an alias refers to itself",
         "root: \"\\x|f:1: not valid YAML",
+        "mode: slow\\nroot:\u00a0a: b|no-break space",
         "window: 3|f:1: window: expected 'key: value' pairs, not '3'",
         "resilience: 99999999999|is too large",
         "mode: slow\\nroot: \033[2J|f:2: the character U+001B is not text"
