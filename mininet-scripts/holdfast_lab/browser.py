@@ -18,7 +18,7 @@ FLAGS = ["--headless=new", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-u
 
 class Page:
     def __init__(self) -> None:
-        options = webdriver.ChromeOptions()
+        options: Any = webdriver.ChromeOptions()
         for flag in [*FLAGS, f"--user-data-dir={tempfile.mkdtemp()}"]:
             options.add_argument(flag)
         self.driver: Any = webdriver.Chrome(
@@ -56,7 +56,7 @@ class Page:
             const at = target.isEdge() ? target.renderedMidpoint() : target.renderedPosition();
             const frame = cy.container().getBoundingClientRect();
             return [frame.x + at.x, frame.y + at.y]; }""", element_id)
-        mouse = ActionBuilder(self.driver, duration=0)
+        mouse: Any = ActionBuilder(self.driver, duration=0)
         mouse.pointer_action.move_to_location(round(x), round(y)).click()
         mouse.perform()
 

@@ -5,7 +5,7 @@ import { placeHosts, placeSwitches } from "./layout.js";
 import { hostName } from "./panels.js";
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
-const halo = (name) => ({ "underlay-color": colour(name), "underlay-opacity": 0.38, "underlay-padding": 9 });
+const halo = (name) => ({ "underlay-color": colour(name), "underlay-opacity": 0.38, "underlay-padding": 11 });
 const labelled = { "text-background-color": "#f7f9fb", "text-background-opacity": 0.9, "text-background-padding": 2 };
 
 const STYLE = Object.entries({
@@ -67,12 +67,12 @@ export function arrange() {
   cy.fit(undefined, 24);
 }
 
-function linkElement(link, protection) {
+function linkElement(link, protection, thinnest) {
   const percent = Math.round(100 * link.utilisation);
   return {
     id: link.id, kind: "link", source: link.a.switch, target: link.b.switch,
     look: link.state === "up" ? (protection.get(link.id)?.state ?? "unused") : link.state,
-    width: 3 + Math.round(9 * Math.min(1, link.utilisation)),
+    width: thinnest + Math.round(9 * Math.min(1, link.utilisation)),
     label: percent > 0 ? `${percent}%` : "",
   };
 }
@@ -81,6 +81,7 @@ function linkElement(link, protection) {
 export function draw({ switches, links, protection }, hosts) {
   const known = new Set(switches.map(({ id }) => id));
   const attached = hosts.filter((host) => known.has(host.switch));
+  const thinnest = switches.length > 50 ? 7 : 3; // A large network is seen from further away.
   const wanted = [
     ...switches.map(({ id, name, connected }) =>
       ({ id, kind: "switch", label: name, connected, width: Math.min(140, 20 + 9 * name.length) })),
@@ -88,7 +89,7 @@ export function draw({ switches, links, protection }, hosts) {
     ...attached.map((host) =>
       ({ id: `${host.mac}@${host.switch}`, kind: "access", source: host.mac, target: host.switch, label: "" })),
     ...links.filter(({ a, b }) => known.has(a.switch) && known.has(b.switch))
-      .map((link) => linkElement(link, protection)),
+      .map((link) => linkElement(link, protection, thinnest)),
   ];
   const byId = new Map(wanted.map((data) => [data.id, data]));
   const added = [];

@@ -4,6 +4,8 @@ import { ask } from "./api.js";
 import { mark } from "./graph.js";
 import { byId, count, element, hostName } from "./panels.js";
 
+const LONG_PATH = 8;
+
 const supposed = new Set();
 let view = { hosts: [], links: [] };
 
@@ -19,8 +21,10 @@ function panel(id, question, show) {
   let newest = 0;
   return async () => {
     const mine = ++newest;
+    byId(id).ariaBusy = "true";
     const [answer, error] = await question().then((value) => [value], (failure) => [null, failure]);
     if (mine !== newest) return;
+    byId(id).ariaBusy = "false";
     const content = show(answer);
     byId(id).replaceChildren(...(error ? [element("p", "bad", error.message)] : content));
   };
@@ -31,6 +35,15 @@ function route(tag, kind, title, { verdict, description, path }) {
   return element(tag, `route ${kind}`, element("b", "", `${title} `), path.join(" › "), end);
 }
 
+/** Leaves out the start and the end that a long backup path shares with the primary. */
+function detour(path, primary) {
+  const differs = (list, other) => list.findIndex((name, i) => name !== other[i]);
+  const head = differs(path, primary) - 1;
+  const tail = differs([...path].reverse(), [...primary].reverse()) - 1;
+  if (path.length <= LONG_PATH || head < 0 || head + tail >= path.length) return path;
+  return [...(head > 0 ? ["…"] : []), ...path.slice(head, path.length - Math.max(tail, 0)), ...(tail > 0 ? ["…"] : [])];
+}
+
 function showPaths(trace) {
   const working = (trace?.backups ?? []).filter(({ verdict }) => verdict === "delivered");
   const markAllBackups = () => mark("backup", working.flatMap(({ links }) => links));
@@ -38,7 +51,7 @@ function showPaths(trace) {
   markAllBackups();
   if (!trace) return [hint("Click two hosts to see their primary and backup paths.")];
   const backups = trace.backups.map((backup) => {
-    const row = route("li", "backup", `If ${linkName(backup.failed)} fails`, backup);
+    const row = route("li", "backup", `If ${linkName(backup.failed)} fails`, { ...backup, path: detour(backup.path, trace.path) });
     row.tabIndex = 0;
     row.onmouseenter = row.onfocus = () => mark("backup", backup.links);
     row.onmouseleave = row.onblur = markAllBackups;
@@ -53,8 +66,16 @@ const tracePaths = panel("paths", async () => {
   return from && to ? ask("trace", { from, to, traffic: match || null, failed: [...supposed] }) : null;
 }, showPaths);
 
+/** A host that is cut off takes a pair from every other, and those others are not the news. */
+function worstHit(pairs) {
+  const hits = new Map();
+  pairs.flatMap(({ from, to }) => [from, to]).forEach((mac) => hits.set(mac, (hits.get(mac) ?? 0) + 1));
+  const most = Math.max(...hits.values());
+  return [...hits.keys()].filter((mac) => hits.get(mac) === most);
+}
+
 function showVerdict(verdict) {
-  mark("cut-off", (verdict?.examples ?? []).flatMap(({ from, to }) => [from, to]));
+  mark("cut-off", worstHit(verdict?.examples ?? []));
   if (!verdict) return [hint("The verifier answers from the installed rules. No link is touched.")];
   const { pairs, unrouted, lost, disconnected, examples } = verdict;
   const routed = count(pairs - unrouted, "host pair");
