@@ -10,12 +10,12 @@ import java.io.OutputStream;
 import java.io.OutputStreamWriter;
 import java.io.PrintWriter;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
 import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.IVersionProvider;
 import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.ParseResult;
 import picocli.CommandLine.ScopeType;
 import picocli.CommandLine.UnmatchedArgumentException;
 
@@ -49,27 +49,42 @@ public final class Main {
 
   private Main() {}
 
-  public static void main(String[] arguments) {
-    System.exit(execute(writer(System.out), writer(System.err), arguments));
+  public static void main(String[] arguments) throws Exception {
+    PrintWriter err = writer(System.err);
+    System.exit(
+        isPlainRun(arguments)
+            ? run(Path.of(arguments[2]), err)
+            : execute(writer(System.out), err, arguments));
+  }
+
+  /** Picocli's classes are too old for the class archive, and would be a third of the start. */
+  private static boolean isPlainRun(String[] arguments) {
+    return arguments.length == 3
+        && arguments[0].equals("run")
+        && (arguments[1].equals("--config") || arguments[1].equals("-c"))
+        && !arguments[2].startsWith("-");
+  }
+
+  private static int run(Path config, PrintWriter err) throws Exception {
+    try {
+      return RunCommand.serve(config);
+    } catch (RuntimeException e) {
+      return failed(e, err);
+    }
   }
 
   /** Runs a command line, and returns its exit code. */
   public static int execute(PrintWriter out, PrintWriter err, String... arguments) {
     CommandLine line = new CommandLine(new Main());
-    // Reading every command's annotations would delay the daemon's start.
-    if (arguments.length > 0 && arguments[0].equals("run")) {
-      line.addSubcommand(RunCommand.class);
-    } else {
-      COMMANDS.forEach(line::addSubcommand);
-      line.addSubcommand(AgentCommand.create(Durations::parse));
-    }
+    COMMANDS.forEach(line::addSubcommand);
+    line.addSubcommand(AgentCommand.create(Durations::parse));
     int exitCode =
         line.setOut(out)
             .setErr(err)
             .setExpandAtFiles(false)
             .setCaseInsensitiveEnumValuesAllowed(true)
             .setParameterExceptionHandler(Main::misused)
-            .setExecutionExceptionHandler(Main::failed)
+            .setExecutionExceptionHandler((e, command, parsed) -> failed(e, err))
             .execute(arguments);
     out.flush();
     err.flush();
@@ -88,12 +103,12 @@ public final class Main {
     return Failure.BAD_INPUT;
   }
 
-  private static int failed(Exception e, CommandLine line, ParseResult parsed) throws Exception {
+  private static int failed(Exception e, PrintWriter err) throws Exception {
     if (e instanceof InvalidDocumentException invalid) {
-      invalid.lines().forEach(problem -> line.getErr().println(PlainText.escape(problem)));
+      invalid.lines().forEach(problem -> err.println(PlainText.escape(problem)));
       return Failure.BAD_INPUT;
     } else if (e instanceof Failure failure) {
-      line.getErr().println("holdfast: " + PlainText.escape(String.valueOf(e.getMessage())));
+      err.println("holdfast: " + PlainText.escape(String.valueOf(e.getMessage())));
       return failure.exitCode();
     }
     throw e;

@@ -2,6 +2,7 @@ package dev.holdfast.daemon.cli;
 
 import dev.holdfast.daemon.config.FileWatcher;
 import dev.holdfast.daemon.running.Daemon;
+import java.nio.file.Path;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Callable;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -26,6 +27,11 @@ final class RunCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws InterruptedException {
+    return serve(config.file);
+  }
+
+  /** Runs the daemon until it is told to stop, and returns the exit code. */
+  static int serve(Path file) throws InterruptedException {
     // A signal that comes during start-up waits here until the daemon can act on it.
     BlockingQueue<Request> requests = new LinkedBlockingQueue<>();
     Signals.on("HUP", () -> requests.add(Request.RELOAD));
@@ -34,7 +40,9 @@ final class RunCommand implements Callable<Integer> {
     // Netty would search every interface, of which a switch's host has many, only to label
     // channels.
     System.setProperty("io.netty.machineId", "02:00:00:00:00:00");
-    try (Daemon daemon = Daemon.start(config.file)) {
+    // Its allocator would load the flight recorder, to offer events that nobody reads.
+    System.setProperty("io.netty.jfr.enabled", "false");
+    try (Daemon daemon = Daemon.start(file)) {
       while (true) {
         Request request = requests.poll(FileWatcher.PERIOD.toMillis(), TimeUnit.MILLISECONDS);
         if (request == Request.STOP) {
