@@ -42,7 +42,7 @@ public final class PlanningBenchmark {
 
   public static void main(String[] arguments) {
     Topology topology = Shapes.network("fattree:" + arguments[1]).topology();
-    List<Link> links = topology.links().stream().map(Link::undirected).distinct().toList();
+    List<Link> links = topology.undirectedLinks().stream().toList();
     switch (arguments[0]) {
       case "paths" -> time(links, () -> ours(topology, links));
       case "jgrapht" -> time(links, () -> jgrapht(topology, links));

@@ -3,6 +3,7 @@ package dev.holdfast.apps.inflex;
 import static com.google.common.base.Preconditions.checkArgument;
 
 import dev.holdfast.api.settings.Default;
+import dev.holdfast.api.settings.PortName;
 import dev.holdfast.api.settings.Range;
 import dev.holdfast.codec.address.IpAddress;
 import java.nio.file.Path;

@@ -3,6 +3,7 @@ package dev.holdfast.apps.inflex;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.holdfast.api.settings.PortName;
 import dev.holdfast.codec.match.Match;
 import java.util.List;
 import java.util.Optional;

@@ -2,6 +2,7 @@ package dev.holdfast.apps.inflex;
 
 import com.google.common.base.Splitter;
 import dev.holdfast.api.flows.Pipeline;
+import dev.holdfast.api.settings.PortName;
 import dev.holdfast.api.settings.SwitchName;
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.api.topology.Link;

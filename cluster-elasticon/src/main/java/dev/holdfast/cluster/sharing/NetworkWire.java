@@ -25,10 +25,7 @@ final class NetworkWire {
                 Wire.writeText(Wire.writeSwitch(to, each.id()), each.name()),
                 each.ports(),
                 NetworkWire::writePort));
-    Wire.writeAll(
-        out,
-        network.topology().links().stream().filter(link -> link.equals(link.undirected())).toList(),
-        Wire::writeLink);
+    Wire.writeAll(out, network.topology().undirectedLinks(), Wire::writeLink);
     out.writeBoolean(withHosts);
     if (withHosts) {
       Wire.writeAll(out, network.hosts(), NetworkWire::writeHost);

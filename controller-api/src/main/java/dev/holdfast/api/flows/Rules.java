@@ -35,9 +35,6 @@ public interface Rules {
   /** Sends a rule with a timeout, once. The controller neither tracks nor restores it. */
   CompletableFuture<Void> send(DatapathId switchId, Rule rule);
 
-  /** Deletes a rule that was {@linkplain #send sent}, without waiting for its timeout. */
-  CompletableFuture<Void> retract(DatapathId switchId, Rule rule);
-
   /** Calls the listener when a sent rule times out. The rule comes without its instructions. */
   void onExpiry(BiConsumer<DatapathId, Rule> listener);
 

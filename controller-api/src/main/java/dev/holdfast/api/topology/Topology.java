@@ -86,6 +86,11 @@ public final class Topology {
     return links;
   }
 
+  /** Returns every link once, as {@link Link#undirected}. */
+  public List<Link> undirectedLinks() {
+    return links.stream().filter(link -> link.equals(link.undirected())).toList();
+  }
+
   public List<Link> linksFrom(DatapathId id) {
     int index = indexOf(id);
     return index < 0 ? List.of() : outgoing.get(index);

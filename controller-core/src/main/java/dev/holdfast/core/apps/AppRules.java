@@ -71,12 +71,6 @@ final class AppRules implements Rules {
   }
 
   @Override
-  public CompletableFuture<Void> retract(DatapathId switchId, Rule rule) {
-    checkPlace(rule);
-    return unlessStopped(() -> services.programs().retract(owner, switchId, rule));
-  }
-
-  @Override
   public void onExpiry(BiConsumer<DatapathId, Rule> listener) {
     expiryListeners.add(listener);
   }

@@ -75,12 +75,6 @@ public final class Programs {
                     FlowMod.SEND_FLOW_REMOVED)));
   }
 
-  /** See {@link Rules#retract}. */
-  public CompletableFuture<Void> retract(Owner owner, DatapathId switchId, Rule rule) {
-    return write(
-        owner, switchId, FlowMod.delete(rule).ifCookie(Owner.untrackedCookie(owner.slot())));
-  }
-
   /** Deletes all that the owner sent, or had the switches learn. */
   public void retractAll(Owner owner, Collection<DatapathId> switches) {
     switches.forEach(

@@ -35,7 +35,7 @@ public final class Inventory {
   public record View(Topology working, Topology known, Set<Link> drained) {
     /** Returns each known link once. */
     public List<Link> links() {
-      return known.links().stream().filter(link -> link.equals(link.undirected())).toList();
+      return known.undirectedLinks();
     }
 
     public LinkState state(Link link) {

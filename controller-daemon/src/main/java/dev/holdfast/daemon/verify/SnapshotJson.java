@@ -54,8 +54,7 @@ public record SnapshotJson(
                     new SwitchEntry(
                         each.id(), each.name(), each.ports(), encode(snapshot.contents(each.id()))))
             .toList(),
-        topology.links().stream()
-            .filter(link -> link.equals(link.undirected()))
+        topology.undirectedLinks().stream()
             .map(link -> new LinkEntry(link.from(), link.to()))
             .toList(),
         snapshot.network().hosts().stream()

@@ -3,23 +3,20 @@ package dev.holdfast.verifier.walk;
 import static com.google.common.base.Preconditions.checkArgument;
 
 import com.google.common.net.InetAddresses;
+import dev.holdfast.api.settings.LinkName;
 import dev.holdfast.api.settings.SwitchName;
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Network;
-import dev.holdfast.api.topology.PortId;
 import dev.holdfast.api.topology.Switch;
 import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.address.IpAddress;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /** Reads and writes the names by which people know hosts, switches and links. */
 public final class Names {
-  private static final Pattern PORT = Pattern.compile("(.+):(\\d{1,9})");
+
   private static final int NUMBERED_HOSTS = 100_000;
 
   private Names() {}
@@ -52,24 +49,10 @@ public final class Names {
 
   /** Finds a link by {@code s1-s2}, {@code s1:2-s2:1} or {@code s1:2}, in that direction. */
   public static Link link(Topology topology, String name) {
-    List<Link> found = new ArrayList<>();
-    for (Link link : topology.links()) {
-      boolean named = PORT.matcher(name).matches() && isEnd(topology, link.from(), name);
-      // A switch's own name may hold a dash, so try each.
-      for (int dash = name.indexOf('-'); dash > 0; dash = name.indexOf('-', dash + 1)) {
-        named |=
-            isEnd(topology, link.from(), name.substring(0, dash))
-                && isEnd(topology, link.to(), name.substring(dash + 1));
-      }
-      if (named) {
-        found.add(link);
-      }
-    }
+    List<Link> found = topology.links().stream().filter(new LinkName(name).in(topology)).toList();
     if (found.isEmpty()) {
       throw unknown(
-          "working link",
-          name,
-          topology.links().stream().map(Link::undirected).distinct().map(topology::name).toList());
+          "working link", name, topology.undirectedLinks().stream().map(topology::name).toList());
     }
     checkArgument(
         found.size() == 1,
@@ -86,20 +69,6 @@ public final class Names {
       return model.links().size() + model.indexOf(switchNamed(topology, name).id());
     }
     return model.links().indexOf(link(topology, name).undirected());
-  }
-
-  private static boolean isEnd(Topology topology, PortId port, String text) {
-    Matcher withPort = PORT.matcher(text);
-    return isSwitch(topology, port, text)
-        || (withPort.matches()
-            && Integer.parseInt(withPort.group(2)) == port.number()
-            && isSwitch(topology, port, withPort.group(1)));
-  }
-
-  private static boolean isSwitch(Topology topology, PortId port, String text) {
-    SwitchName name = new SwitchName(text);
-    return topology.find(port.switchId()).filter(name::matches).isPresent()
-        && name.find(topology).orElseThrow().id().equals(port.switchId());
   }
 
   private static IllegalArgumentException unknown(String what, String name, List<String> known) {

@@ -47,8 +47,7 @@ public final class NetworkModel {
     this.network = network;
     List<Switch> switches = network.topology().switches();
     switches.forEach(each -> switchIndexes.put(each.id(), switchIndexes.size()));
-    links =
-        network.topology().links().stream().filter(link -> link.equals(link.undirected())).toList();
+    links = network.topology().undirectedLinks();
     datapaths = switches.stream().map(each -> rules.apply(each.id())).toArray(Datapath[]::new);
     jacks = switches.stream().map(this::jacksOf).toArray(Jack[][]::new);
     portNumbers = project(jack -> true, jack -> jack.id.number());

@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class GraphFilesTest {
   private static List<String> links(Blueprint blueprint) {
     Topology topology = blueprint.build().topology();
-    return topology.links().stream().map(Link::undirected).distinct().map(topology::name).toList();
+    return topology.undirectedLinks().stream().map(topology::name).toList();
   }
 
   @Test

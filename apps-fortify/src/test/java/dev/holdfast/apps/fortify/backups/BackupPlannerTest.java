@@ -220,7 +220,7 @@ class BackupPlannerTest {
   }
 
   private static List<Link> links(Topology topology) {
-    return topology.links().stream().map(Link::undirected).distinct().toList();
+    return topology.undirectedLinks().stream().toList();
   }
 
   private static Topology randomTopology(int seed) {

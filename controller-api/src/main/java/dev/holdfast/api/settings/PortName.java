@@ -1,8 +1,7 @@
-package dev.holdfast.apps.inflex;
+package dev.holdfast.api.settings;
 
 import static com.google.common.base.Preconditions.checkArgument;
 
-import dev.holdfast.api.settings.SwitchName;
 import dev.holdfast.api.topology.PortId;
 import dev.holdfast.api.topology.Topology;
 import java.util.Optional;
@@ -11,7 +10,7 @@ import java.util.regex.Pattern;
 
 /** A port as users name it: {@code s1:2}. */
 public record PortName(SwitchName switchName, int number) {
-  private static final Pattern FORM = Pattern.compile("(\\S+):([1-9]\\d{0,8})");
+  static final Pattern FORM = Pattern.compile("(\\S+):([1-9]\\d{0,8})");
 
   public static PortName parse(String text) {
     Matcher parts = FORM.matcher(text);
@@ -20,7 +19,7 @@ public record PortName(SwitchName switchName, int number) {
   }
 
   /** Returns the port if its switch is known, whether or not the switch has it. */
-  Optional<PortId> find(Topology topology) {
+  public Optional<PortId> find(Topology topology) {
     return switchName.find(topology).map(found -> new PortId(found.id(), number));
   }
 
