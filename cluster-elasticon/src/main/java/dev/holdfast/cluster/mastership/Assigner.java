@@ -57,6 +57,7 @@ public final class Assigner {
   private final Map<DatapathId, Long> firstSeen = new HashMap<>();
   private final Map<DatapathId, Long> lastGenerations = new HashMap<>();
   private final Set<DatapathId> resting = new HashSet<>();
+  private boolean appointing;
   private long followedUntil = System.nanoTime();
 
   public Assigner(
@@ -71,6 +72,7 @@ public final class Assigner {
   /** Also tries again what has failed since the last tick. */
   public void tick() {
     resting.clear();
+    appointing = false;
     review();
   }
 
@@ -83,16 +85,17 @@ public final class Assigner {
     known.stream()
         .filter(id -> !busy.containsKey(id))
         .forEach(id -> intended.compute(id, (key, old) -> roster.masterOf(id)));
+    appointing &= !busy.isEmpty();
     if (!roster.leads()) {
       followedUntil = System.nanoTime();
       tunnels.switches().forEach(tunnels::close);
       return;
     }
     Sets.difference(tunnels.switches(), known).forEach(tunnels::close);
-    known.stream()
-        .filter(id -> !busy.containsKey(id) && !resting.contains(id))
-        .toList()
-        .forEach(this::review);
+    List<DatapathId> due =
+        known.stream().filter(id -> !busy.containsKey(id) && !resting.contains(id)).toList();
+    due.stream().filter(id -> roster.masterOf(id) == null).forEach(this::review);
+    due.stream().filter(id -> roster.masterOf(id) != null).forEach(this::review);
   }
 
   /** Returns whether every switch has its one master, and a tunnel through it. */
@@ -123,7 +126,10 @@ public final class Assigner {
       }
       return;
     }
-    tunnels.open(id, master);
+    // Switches with no master come first: reading the others would take the processor from them.
+    if (!appointing) {
+      tunnels.open(id, master);
+    }
     Set<String> rivals =
         Maps.filterEntries(
                 roster.followers(),
@@ -149,6 +155,7 @@ public final class Assigner {
         placement.choose(id, candidates(id).isEmpty() ? connected : candidates(id), intended);
     if (chosen.isPresent() && !stillConnecting) {
       intended.put(id, chosen.get());
+      appointing = true;
       occupy(
           id,
           roster
