@@ -218,6 +218,12 @@
           <version>3.11.0</version>
           <configuration>
             <java>
+              <includes>
+                <include>src/*/java/**/*.java</include>
+                <!-- These have no parent, so the root module checks them. -->
+                <include>examples/*/src/**/*.java</include>
+                <include>benchmarks/*.java</include>
+              </includes>
               <googleJavaFormat>
                 <version>1.28.0</version>
               </googleJavaFormat>
