@@ -3,7 +3,6 @@ package dev.holdfast.cluster;
 import static com.google.common.base.Preconditions.checkState;
 
 import com.google.common.collect.Maps;
-import dev.holdfast.api.topology.Link;
 import dev.holdfast.cluster.load.Adapter;
 import dev.holdfast.cluster.mastership.Assigner;
 import dev.holdfast.cluster.mastership.Attachments;
@@ -238,11 +237,6 @@ public final class Cluster implements Team, AutoCloseable {
   @Override
   public Connections planned() {
     return planned;
-  }
-
-  @Override
-  public void drain(Set<Link> links) {
-    mesh.execute(() -> roster.setOutOfService(links));
   }
 
   @Override

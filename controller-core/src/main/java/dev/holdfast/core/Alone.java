@@ -2,7 +2,6 @@ package dev.holdfast.core;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.holdfast.api.topology.Link;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.message.Parts;
 import dev.holdfast.core.connection.Connections;
@@ -46,11 +45,5 @@ public final class Alone implements Team {
   @Override
   public CompletableFuture<Set<DatapathId>> synchronizedSwitches() {
     return requireNonNull(parts).synchronizedSwitches().get();
-  }
-
-  @Override
-  public void drain(Set<Link> links) {
-    Parts attached = requireNonNull(parts);
-    attached.networkLoop().execute(() -> attached.monitor().drain(links));
   }
 }

@@ -79,7 +79,7 @@ public final class Controller implements AutoCloseable {
             network, team.planned(), reconciler, counters, apps, networkLoop, loops.activity());
     team.planned().addListener(new SwitchEvents(monitor, networkLoop, metrics));
     team.mastered().addListener(new AppEvents(apps, metrics));
-    operations = new Operations(programs, monitor, team::drain, networkLoop, loops.activity());
+    operations = new Operations(programs, monitor, networkLoop, loops.activity());
     programs.relay().serve(team.mastered(), this::synchronizedSwitches);
     team.attach(
         new Team.Parts(

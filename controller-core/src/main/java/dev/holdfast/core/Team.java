@@ -1,6 +1,5 @@
 package dev.holdfast.core;
 
-import dev.holdfast.api.topology.Link;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.core.apps.AppHost;
 import dev.holdfast.core.connection.Connections;
@@ -38,9 +37,6 @@ public interface Team {
 
   /** Called once, when the controller is built. */
   void attach(Parts parts);
-
-  /** Takes the links that this controller's operator has put out of service. */
-  void drain(Set<Link> links);
 
   /** Gives the switches that are synchronized, whichever controller writes their rules. */
   CompletableFuture<Set<DatapathId>> synchronizedSwitches();

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
 import com.google.common.collect.Sets;
-import dev.holdfast.api.topology.Link;
 import dev.holdfast.cluster.ClusterSettings;
 import dev.holdfast.cluster.mesh.Kind;
 import dev.holdfast.cluster.mesh.Mesh;
@@ -55,7 +54,7 @@ public final class Roster implements Mesh.Presence {
   private long seniority = NO_SENIORITY;
   private long lastTerm;
   private boolean drained;
-  private Set<Link> outOfService = Set.of();
+
   private volatile Map<DatapathId, String> masters = Map.of();
   private volatile Optional<Term> term = Optional.empty();
 
@@ -75,7 +74,7 @@ public final class Roster implements Mesh.Presence {
           drained = body.readBoolean();
           update();
         });
-    statuses.put(mesh.self(), new Status(seniority, "", 0, false, Map.of(), Set.of()));
+    statuses.put(mesh.self(), new Status(seniority, "", 0, false, Map.of()));
   }
 
   /** Adds a listener for every change to any member's status. */
@@ -123,11 +122,6 @@ public final class Roster implements Mesh.Presence {
 
   public void setSeat(DatapathId id, Status.@Nullable Seat seat) {
     seats.compute(id, (key, old) -> seat);
-    update();
-  }
-
-  public void setOutOfService(Set<Link> links) {
-    outOfService = links;
     update();
   }
 
@@ -222,7 +216,7 @@ public final class Roster implements Mesh.Presence {
                     Set.of(self),
                     Maps.filterValues(others, status -> status.vote().equals(self)).keySet()));
     long number = !leads ? 0 : before.term() > 0 ? before.term() : ++lastTerm;
-    return new Status(seniority, vote, number, drained, Map.copyOf(seats), outOfService);
+    return new Status(seniority, vote, number, drained, Map.copyOf(seats));
   }
 
   private long seniorityOf(String name) {

@@ -2,7 +2,6 @@ package dev.holdfast.cluster.roster;
 
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Maps;
-import dev.holdfast.api.topology.Link;
 import dev.holdfast.cluster.mesh.Wire;
 import dev.holdfast.codec.address.DatapathId;
 import io.netty.buffer.ByteBuf;
@@ -17,15 +16,9 @@ import java.util.Set;
  * @param term above zero while it leads, and different each time
  * @param drained whether it is to be master of nothing
  * @param switches the switches that are connected to it
- * @param outOfService the links that its operator has drained
  */
 public record Status(
-    long seniority,
-    String vote,
-    long term,
-    boolean drained,
-    Map<DatapathId, Seat> switches,
-    Set<Link> outOfService) {
+    long seniority, String vote, long term, boolean drained, Map<DatapathId, Seat> switches) {
   /** A member's part in running a switch. */
   public enum Part {
     SLAVE,
@@ -54,7 +47,6 @@ public record Status(
             Wire.writeSwitch(to, each.getKey())
                 .writeByte(each.getValue().part().ordinal())
                 .writeLong(each.getValue().generation()));
-    Wire.writeAll(out, outOfService, Wire::writeLink);
   }
 
   static Status read(ByteBuf in) {
@@ -69,7 +61,6 @@ public record Status(
                 from ->
                     Map.entry(
                         Wire.readSwitch(from),
-                        new Seat(Part.values()[from.readByte()], from.readLong())))),
-        Set.copyOf(Wire.readAll(in, Wire::readLink)));
+                        new Seat(Part.values()[from.readByte()], from.readLong())))));
   }
 }

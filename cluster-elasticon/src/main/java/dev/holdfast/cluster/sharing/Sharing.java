@@ -3,7 +3,6 @@ package dev.holdfast.cluster.sharing;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Sets;
-import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.cluster.mesh.Kind;
 import dev.holdfast.cluster.mesh.Mesh;
@@ -18,7 +17,6 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.stream.Collectors;
 
 /**
  * Keeps the core in step with this member's place in the cluster. The leader's core discovers the
@@ -38,7 +36,6 @@ public final class Sharing {
   private final AtomicBoolean broadcastComing = new AtomicBoolean();
   private Optional<Roster.Term> term = Optional.empty();
   private boolean leading;
-  private Set<Link> outOfService = Set.of();
 
   /** The snapshot last sent, or last received. */
   private Network shared = Network.EMPTY;
@@ -90,14 +87,6 @@ public final class Sharing {
           new CompletableFuture<Void>()
               .completeOnTimeout(null, CATCH_UP_PATIENCE.toMillis(), TimeUnit.MILLISECONDS));
       mesh.tell(arrived, Kind.NETWORK, out -> NetworkWire.write(out, shared, true));
-    }
-    Set<Link> drained =
-        roster.statuses().values().stream()
-            .flatMap(status -> status.outOfService().stream())
-            .collect(Collectors.toSet());
-    if (!drained.equals(outOfService)) {
-      outOfService = drained;
-      parts.networkLoop().execute(() -> parts.monitor().drain(drained));
     }
     if (!roster.term().equals(term)) {
       beginTerm();

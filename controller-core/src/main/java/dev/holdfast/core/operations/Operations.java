@@ -22,18 +22,12 @@ public final class Operations {
 
   private final Programs programs;
   private final NetworkMonitor monitor;
-  private final Consumer<Set<Link>> drain;
+
   private final Loop loop;
   private final Activity activity;
 
   /** {@code loop} is the monitor's. */
-  public Operations(
-      Programs programs,
-      NetworkMonitor monitor,
-      Consumer<Set<Link>> drain,
-      Loop loop,
-      Activity activity) {
-    this.drain = drain;
+  public Operations(Programs programs, NetworkMonitor monitor, Loop loop, Activity activity) {
     this.programs = programs;
     this.monitor = monitor;
     this.loop = loop;
@@ -60,7 +54,8 @@ public final class Operations {
    * they still carry what is on its way. They are probed as ever, and so can return at once.
    */
   public void drain(Set<Link> links) {
-    drain.accept(Set.copyOf(links));
+    Set<Link> copy = Set.copyOf(links);
+    loop.execute(() -> monitor.drain(copy));
   }
 
   /** Gives true once all that has happened so far is on the switches, or false after 20 s. */

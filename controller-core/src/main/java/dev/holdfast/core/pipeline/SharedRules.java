@@ -78,7 +78,7 @@ public final class SharedRules {
         .exceptionally(refused -> null)
         .thenComposeAsync(
             done ->
-                awaited.equals(fabric)
+                awaited == fabric
                     ? CompletableFuture.completedFuture(null)
                     : whenFabricInstalled(loop),
             loop);
