@@ -23,6 +23,7 @@
     <module>apps-classrecovery</module>
     <module>apps-spider</module>
     <module>apps-inflex</module>
+    <module>apps-spray</module>
     <module>apps-flowbricks</module>
     <module>cluster-elasticon</module>
     <module>agent</module>

@@ -61,6 +61,11 @@
     </dependency>
     <dependency>
       <groupId>dev.holdfast</groupId>
+      <artifactId>apps-spray</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>dev.holdfast</groupId>
       <artifactId>apps-inflex</artifactId>
       <version>${project.version}</version>
     </dependency>
