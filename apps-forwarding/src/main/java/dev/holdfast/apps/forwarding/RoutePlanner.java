@@ -24,8 +24,11 @@ final class RoutePlanner {
 
   private RoutePlanner() {}
 
-  /** Plans the paths from {@code sources}, staged so that each is built from the host outward. */
-  static Program plan(int table, Host host, PathTree paths, Collection<DatapathId> sources) {
+  /**
+   * Plans the paths from {@code sources}; if {@code staged}, each is built from the host outward.
+   */
+  static Program plan(
+      int table, Host host, PathTree paths, Collection<DatapathId> sources, boolean staged) {
     Rule rule = Rule.of(table, PRIORITY, Match.ANY.ethDst(host.mac()));
     Map<Integer, Rule> byPort = new HashMap<>();
     Program.Builder program = Program.builder();
@@ -36,7 +39,7 @@ final class RoutePlanner {
         Optional<Link> hop = paths.next(at);
         PortId exit = hop.map(Link::from).orElse(host.location());
         program
-            .stage(paths.hops(at))
+            .stage(staged ? paths.hops(at) : 0)
             .add(
                 at, byPort.computeIfAbsent(exit.number(), port -> rule.apply(Action.output(port))));
         at = hop.map(Link::to).orElse(exit).switchId();

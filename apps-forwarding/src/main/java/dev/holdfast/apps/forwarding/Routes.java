@@ -5,8 +5,10 @@ import com.google.common.collect.Maps;
 import dev.holdfast.api.app.AppContext;
 import dev.holdfast.api.app.Migration;
 import dev.holdfast.api.topology.Host;
+import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.api.topology.PathTree;
+import dev.holdfast.api.topology.Port;
 import dev.holdfast.api.topology.PortId;
 import dev.holdfast.api.topology.Switch;
 import dev.holdfast.api.topology.Topology;
@@ -16,8 +18,10 @@ import dev.holdfast.codec.wire.Bytes;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 
@@ -75,7 +79,7 @@ final class Routes implements Migration {
   }
 
   private void replan(MacAddress destination) {
-    network.host(destination).filter(host -> !proactive).ifPresent(this::install);
+    network.host(destination).filter(host -> !proactive).ifPresent(host -> install(host, true));
   }
 
   void update(Network changed) {
@@ -83,6 +87,8 @@ final class Routes implements Migration {
     network = changed;
     Topology topology = changed.topology();
     proactive = (long) changed.hosts().size() * topology.switches().size() <= proactiveLimit;
+    boolean staged =
+        context.rules().areProtected() || !onlyLostCarrier(previous.topology(), topology);
     if (!topology.equals(previous.topology())) {
       trees.clear();
       topology.switches().stream()
@@ -92,7 +98,7 @@ final class Routes implements Migration {
     }
     for (Host host : changed.hosts()) {
       if (!basisOf(host).equals(installed.get(host.mac()))) {
-        install(host);
+        install(host, staged);
       }
     }
     for (Host host : previous.hosts()) {
@@ -112,7 +118,35 @@ final class Routes implements Migration {
             rule -> RoutePlanner.destination(rule).ifPresent(mac -> sourcesOf(mac).add(source)));
   }
 
-  private void install(Host host) {
+  /**
+   * When links have only gone, every rule that changes is on a path that crossed one of them. If
+   * they are dead, that traffic is being lost already, and waiting for stages would only lose more
+   * of it.
+   */
+  private static boolean onlyLostCarrier(Topology before, Topology after) {
+    if (after.links().size() >= before.links().size()) {
+      return false;
+    }
+    Set<Link> lost = new HashSet<>(before.links());
+    for (Link link : after.links()) {
+      if (!lost.remove(link)) {
+        return false;
+      }
+    }
+    for (Link link : lost) {
+      if (isUp(after, link.from()) && isUp(after, link.to())) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private static boolean isUp(Topology topology, PortId id) {
+    Optional<Port> port = topology.port(id);
+    return port.isPresent() && port.get().up();
+  }
+
+  private void install(Host host, boolean staged) {
     Basis basis = basisOf(host);
     installed.put(host.mac(), basis);
     Collection<DatapathId> sources =
@@ -123,7 +157,7 @@ final class Routes implements Migration {
         .rules()
         .install(
             host.mac(),
-            RoutePlanner.plan(context.pipeline().table(0), host, basis.paths(), sources));
+            RoutePlanner.plan(context.pipeline().table(0), host, basis.paths(), sources, staged));
   }
 
   private Basis basisOf(Host host) {

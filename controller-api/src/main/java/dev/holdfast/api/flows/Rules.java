@@ -35,6 +35,11 @@ public interface Rules {
   /** Sends a rule with a timeout, once. The controller neither tracks nor restores it. */
   CompletableFuture<Void> send(DatapathId switchId, Rule rule);
 
+  /**
+   * Returns whether another app protects this one's outputs, so that they work on past a dead link.
+   */
+  boolean areProtected();
+
   /** Calls the listener when a sent rule times out. The rule comes without its instructions. */
   void onExpiry(BiConsumer<DatapathId, Rule> listener);
 

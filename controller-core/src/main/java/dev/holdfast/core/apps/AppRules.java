@@ -71,6 +71,11 @@ final class AppRules implements Rules {
   }
 
   @Override
+  public boolean areProtected() {
+    return owner.isRewritable() && services.programs().rewrites();
+  }
+
+  @Override
   public void onExpiry(BiConsumer<DatapathId, Rule> listener) {
     expiryListeners.add(listener);
   }

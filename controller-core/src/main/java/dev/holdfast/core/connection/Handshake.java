@@ -10,11 +10,14 @@ import dev.holdfast.codec.message.Multipart;
 import dev.holdfast.codec.rule.Action;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.projectfloodlight.openflow.protocol.OFFeaturesReply;
+import org.projectfloodlight.openflow.protocol.OFPortConfig;
 import org.projectfloodlight.openflow.protocol.OFPortDesc;
 import org.projectfloodlight.openflow.protocol.OFPortDescStatsReply;
 import org.projectfloodlight.openflow.protocol.OFPortReason;
+import org.projectfloodlight.openflow.protocol.OFPortState;
 import org.projectfloodlight.openflow.protocol.OFPortStatus;
 
 /** What follows the hellos: learning who the switch is. */
@@ -54,6 +57,20 @@ final class Handshake {
               }
               connection.setPorts(ports);
             });
+  }
+
+  /** Loads Loxi's classes for a port status, which would otherwise delay the first repair. */
+  static void rehearsePortStatus() {
+    OFPortDesc port =
+        Loxi.OF_13
+            .buildPortDesc()
+            .setState(Set.of(OFPortState.LINK_DOWN))
+            .setConfig(Set.of(OFPortConfig.PORT_DOWN))
+            .build();
+    Loxi.decode(
+        Loxi.encode(
+            Loxi.OF_13.buildPortStatus().setReason(OFPortReason.MODIFY).setDesc(port).build()),
+        OFPortStatus.class);
   }
 
   static void applyPortStatus(SwitchConnection connection, Frame frame) {

@@ -81,6 +81,7 @@ public final class OpenFlowServer {
             settings.listen().host(),
             ((InetSocketAddress) bound.channel().localAddress()).getPort());
     LOG.info("Listening for switches on {}{}", listening, tls == null ? "" : " (TLS)");
+    transport.group().execute(Handshake::rehearsePortStatus);
     return listening;
   }
 }

@@ -27,6 +27,7 @@ public final class Programs {
   private final Map<Owner, Map<Object, Holding>> holdings = new HashMap<>();
   private final Relay relay = new Relay();
   private @Nullable Owner rewriterOwner;
+  private volatile boolean rewrites;
   private @Nullable Uplink uplink;
 
   public Programs(DesiredState desired, Writer writer, Loop loop) {
@@ -121,6 +122,11 @@ public final class Programs {
         loop);
   }
 
+  /** Returns whether a rewriter is in force. */
+  public boolean rewrites() {
+    return rewrites;
+  }
+
   /** See {@link Rules#rewriteOutputs}. */
   public CompletableFuture<Void> rewriteOutputs(Owner owner, OutputRewriter rewriter) {
     return Futures.submit(loop, () -> rewrite(owner, rewriter));
@@ -128,6 +134,7 @@ public final class Programs {
 
   private CompletableFuture<Void> rewrite(Owner owner, OutputRewriter rewriter) {
     rewriterOwner = owner;
+    rewrites = rewriter != OutputRewriter.NONE;
     List<CompletableFuture<Void>> sent = new ArrayList<>();
     desired
         .rewriteWith(rewriter)
