@@ -21,6 +21,7 @@ import org.jgrapht.Graph;
 import org.jgrapht.alg.shortestpath.SuurballeKDisjointShortestPaths;
 import org.jgrapht.graph.DefaultEdge;
 import org.jgrapht.graph.SimpleDirectedGraph;
+import org.slf4j.LoggerFactory;
 
 /** One cold measurement for {@code bin/experiment fortify_planning}, printed as JSON. */
 public final class PlanningBenchmark {
@@ -43,6 +44,8 @@ public final class PlanningBenchmark {
   public static void main(String[] arguments) {
     Topology topology = Shapes.network("fattree:" + arguments[1]).topology();
     List<Link> links = topology.undirectedLinks().stream().toList();
+    // A daemon has set its logging up long before it plans.
+    LoggerFactory.getILoggerFactory();
     switch (arguments[0]) {
       case "paths" -> time(links, () -> ours(topology, links));
       case "jgrapht" -> time(links, () -> jgrapht(topology, links));
