@@ -11,14 +11,21 @@ import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.address.DatapathId;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 
 /** Checks the paths that a user wrote, and turns them into links. */
 final class GivenPaths {
-  private GivenPaths() {}
+  private final Topology topology;
+  private final Map<SwitchName, Switch> switches = new HashMap<>();
+
+  GivenPaths(Topology topology) {
+    this.topology = topology;
+  }
 
   /** Checks that no path visits a switch twice, and that each detour leaves and rejoins. */
   static <T> void checkShape(List<T> primary, List<List<T>> detours) {
@@ -52,20 +59,19 @@ final class GivenPaths {
    *
    * @throws IllegalArgumentException if the topology does not have these paths
    */
-  static Paths resolve(Demand demand, Host source, Host destination, Topology topology) {
-    List<String> primary = names(demand.primary(), topology);
-    List<List<String>> detours =
-        demand.detours().stream().map(detour -> names(detour, topology)).toList();
+  Paths resolve(Demand demand, Host source, Host destination) {
+    List<String> primary = names(demand.primary());
+    List<List<String>> detours = demand.detours().stream().map(detour -> names(detour)).toList();
     checkShape(primary, detours); // Again, since a switch has two names.
-    checkEnd("start", demand.primary().get(0), source, topology);
-    checkEnd("end", Iterables.getLast(demand.primary()), destination, topology);
-    List<Link> links = links(demand.primary(), List.of(), topology);
+    checkEnd("start", demand.primary().get(0), source);
+    checkEnd("end", demand.primary().get(primary.size() - 1), destination);
+    List<Link> links = links(demand.primary(), List.of());
 
     List<Detour> candidates = new ArrayList<>();
     for (int i = 0; i < detours.size(); i++) {
       int redirect = primary.indexOf(detours.get(i).get(0));
       int rejoin = primary.indexOf(Iterables.getLast(detours.get(i)));
-      List<Link> way = links(demand.detours().get(i), links, topology);
+      List<Link> way = links(demand.detours().get(i), links);
       for (int hop = redirect; hop < rejoin; hop++) {
         candidates.add(new Detour(hop, redirect, rejoin, way));
       }
@@ -79,31 +85,34 @@ final class GivenPaths {
     return new Paths(links, candidates);
   }
 
-  private static void checkEnd(String end, SwitchName given, Host host, Topology topology) {
+  private void checkEnd(String end, SwitchName given, Host host) {
     DatapathId expected = host.location().switchId();
     checkArgument(
-        find(given, topology).id().equals(expected),
+        find(given).id().equals(expected),
         "the primary path must %s at the host's switch, %s, and not at %s",
         end,
         topology.name(expected),
         given);
   }
 
-  private static List<String> names(List<SwitchName> path, Topology topology) {
-    return path.stream().map(name -> find(name, topology).name()).toList();
+  private List<String> names(List<SwitchName> path) {
+    return path.stream().map(name -> find(name).name()).toList();
   }
 
-  private static Switch find(SwitchName name, Topology topology) {
-    return name.find(topology)
-        .orElseThrow(() -> new IllegalArgumentException("there is no switch " + name));
+  private Switch find(SwitchName name) {
+    return switches.computeIfAbsent(
+        name,
+        key ->
+            key.find(topology)
+                .orElseThrow(() -> new IllegalArgumentException("there is no switch " + name)));
   }
 
-  private static List<Link> links(List<SwitchName> path, List<Link> taken, Topology topology) {
+  private List<Link> links(List<SwitchName> path, List<Link> taken) {
     List<Link> links = new ArrayList<>();
     for (int i = 1; i < path.size(); i++) {
-      DatapathId next = find(path.get(i), topology).id();
+      DatapathId next = find(path.get(i)).id();
       List<Link> parallel =
-          topology.linksFrom(find(path.get(i - 1), topology).id()).stream()
+          topology.linksFrom(find(path.get(i - 1)).id()).stream()
               .filter(link -> link.to().switchId().equals(next))
               .toList();
       Optional<Link> free = parallel.stream().filter(link -> !taken.contains(link)).findFirst();

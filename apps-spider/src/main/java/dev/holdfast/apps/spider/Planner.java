@@ -24,6 +24,7 @@ final class Planner {
   private final Topology working;
   private final Set<Link> workingLinks;
   private final Set<Link> unnoticed;
+  private final GivenPaths givenPaths;
   private final PathFinder planned;
   private final PathFinder repaired;
   private final Map<List<MacAddress>, Route> routes = new LinkedHashMap<>();
@@ -35,6 +36,7 @@ final class Planner {
     this.known = known;
     this.working = working;
     workingLinks = new HashSet<>(working.links());
+    givenPaths = new GivenPaths(known.topology());
     planned = new PathFinder(known.topology());
     repaired = new PathFinder(working);
   }
@@ -109,7 +111,7 @@ final class Planner {
   private Paths chosen(Demand demand, Host source, Host destination, Consumer<String> complain) {
     if (!demand.primary().isEmpty()) {
       try {
-        Paths given = GivenPaths.resolve(demand, source, destination, known.topology());
+        Paths given = givenPaths.resolve(demand, source, destination);
         return planned.protect(given.primary(), given.detours());
       } catch (IllegalArgumentException e) {
         complain.accept(String.valueOf(e.getMessage()));

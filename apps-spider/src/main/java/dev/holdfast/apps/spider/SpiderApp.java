@@ -25,7 +25,8 @@ public final class SpiderApp implements App<SpiderSettings> {
         .withTags()
         .withOwnProtection()
         .withOnePlanner()
-        .withSolicitations();
+        .withSolicitations()
+        .withOnePlanner();
   }
 
   @Override
