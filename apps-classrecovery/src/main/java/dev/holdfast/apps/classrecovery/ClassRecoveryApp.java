@@ -20,10 +20,13 @@ public final class ClassRecoveryApp implements App<ClassRecoverySettings> {
     return ClassRecoverySettings.class;
   }
 
-  /** Does not claim its own protection: Silver and Bronze need the controller, so FORTIFY helps. */
+  /**
+   * Routes depend on the order in which flows came, so a cluster has one planner. The app does not
+   * claim its own protection: Silver and Bronze need the controller, and FORTIFY helps them.
+   */
   @Override
   public Needs needs(ClassRecoverySettings settings) {
-    return Needs.traffic(settings.classes().claims());
+    return Needs.traffic(settings.classes().claims()).withOnePlanner();
   }
 
   @Override
