@@ -20,7 +20,7 @@ public final class SprayApp implements App<SpraySettings> {
   public Needs needs(SpraySettings settings) {
     // The agent, and not the switch, has the last word on a port, so no rewriting could protect it.
     return settings.spraysPackets()
-        ? Needs.remainingTraffic().withTags().withOwnProtection()
+        ? Needs.remainingTraffic().withTags().withOwnProtection().withOnePlanner()
         : Needs.remainingTraffic();
   }
 
