@@ -50,7 +50,7 @@ class FatTree:
         ports = [port.interface for link in self.network.links if link.joins_switches
                  for port in link.ends]
         run(HOLDFAST, "agent", "attach", "spray", "--port", ",".join(ports))
-        wait_equal(lambda: self.daemon.get("apps/spray")["portsWithoutAgent"], [],
+        wait_equal(lambda: len(self.daemon.get("apps/spray")["portsWithoutAgent"]), 0,
                    "every agent to be briefed")
 
     def through_cores(self, destination: str) -> list[int]:
@@ -68,4 +68,5 @@ class FatTree:
             time.sleep(warm_up)
             start = time.time()
             time.sleep(seconds)
-            return [transfer.report(since=start).mbps for transfer in transfers]
+            rates = [transfer.report(since=start).mbps for transfer in transfers]
+        return rates
