@@ -1,7 +1,6 @@
 package dev.holdfast.apps.fortify;
 
 import com.google.common.collect.ImmutableList;
-import com.google.common.collect.Iterables;
 import dev.holdfast.api.flows.Program;
 import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.PortId;
@@ -126,7 +125,7 @@ final class TunnelRules {
     }
     program.add(
         link.to().switchId(),
-        arrival(Iterables.getLast(path).to(), tunnel.tag())
+        arrival(path.get(path.size() - 1).to(), tunnel.tag())
             .apply(unwrapThen(Layout.ingress(link.to().number())))
             .thenGoto(layout.pipeline().nextTable()));
   }

@@ -64,7 +64,7 @@ final class Waypoints {
         return Optional.empty();
       }
     }
-    DatapathId at = (path.isEmpty() ? link.from() : Iterables.getLast(path).to()).switchId();
+    DatapathId at = (path.isEmpty() ? link.from() : path.get(path.size() - 1).to()).switchId();
     List<List<Link>> legs =
         at.equals(stop.switchId())
             ? List.of(List.of())
