@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -35,7 +36,10 @@ public final class Relay {
 
   private final Map<Share, Placement> placements = new LinkedHashMap<>();
   private final Map<SwitchConnection, RelayedSwitch> switches = new ConcurrentHashMap<>();
+  private final Set<SwitchConnection> waiting = ConcurrentHashMap.newKeySet();
+  private volatile Supplier<CompletableFuture<Set<DatapathId>>> inOrder = CompletableFuture::new;
   private OutputRewriter protection = OutputRewriter.NONE;
+  private boolean polling;
 
   /**
    * Relays the switches that connect from now on, each once Holdfast's own entries are in it.
@@ -43,31 +47,13 @@ public final class Relay {
    * @param inOrder gives the switches that have them
    */
   public void serve(Connections connections, Supplier<CompletableFuture<Set<DatapathId>>> inOrder) {
+    this.inOrder = inOrder;
     connections.addListener(
         new SwitchListener() {
           @Override
           public void connected(SwitchConnection connection) {
-            connection
-                .channel()
-                .eventLoop()
-                .schedule(() -> check(connection), POLL.toMillis(), TimeUnit.MILLISECONDS);
-          }
-
-          private void check(SwitchConnection connection) {
-            inOrder
-                .get()
-                .thenAcceptAsync(
-                    ready -> {
-                      if (!connection.equals(connections.find(connection.id()))) {
-                        return;
-                      }
-                      if (ready.contains(connection.id())) {
-                        add(connection);
-                      } else {
-                        connected(connection);
-                      }
-                    },
-                    connection.channel().eventLoop());
+            waiting.add(connection);
+            pollSoon();
           }
 
           @Override
@@ -80,6 +66,7 @@ public final class Relay {
 
           @Override
           public void disconnected(SwitchConnection connection) {
+            waiting.remove(connection);
             RelayedSwitch relayed = switches.remove(connection);
             if (relayed != null) {
               relayed.close();
@@ -88,7 +75,29 @@ public final class Relay {
         });
   }
 
+  /** Asks which switches are in order, for as long as some wait and there is a guest for them. */
+  private synchronized void pollSoon() {
+    if (!polling && !waiting.isEmpty() && !placements.isEmpty()) {
+      polling = true;
+      Executor later = CompletableFuture.delayedExecutor(POLL.toMillis(), TimeUnit.MILLISECONDS);
+      Futures.submit(later, inOrder).thenAccept(this::admit);
+    }
+  }
+
+  private synchronized void admit(Set<DatapathId> ready) {
+    for (SwitchConnection connection : waiting) {
+      if (ready.contains(connection.id())) {
+        connection.channel().eventLoop().execute(() -> add(connection));
+      }
+    }
+    polling = false;
+    pollSoon();
+  }
+
   private synchronized void add(SwitchConnection connection) {
+    if (!waiting.remove(connection)) {
+      return;
+    }
     RelayedSwitch relayed = new RelayedSwitch(connection);
     switches.put(connection, relayed);
     relayed.follow(List.copyOf(placements.values()), protection);
@@ -111,6 +120,7 @@ public final class Relay {
           guest.name());
     }
     placements.put(guest.share(), new Placement(owner, appName, guest, shim));
+    pollSoon();
     return apply();
   }
 
