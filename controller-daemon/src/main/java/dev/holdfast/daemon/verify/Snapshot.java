@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
 
 /**
  * A network with the rules and groups of each switch: all that the verifier needs.
@@ -75,6 +76,11 @@ public record Snapshot(Network network, Map<DatapathId, Contents> contents, List
   }
 
   public NetworkModel model() {
-    return new NetworkModel(network, id -> new Datapath(contents(id).rules, contents(id).groups));
+    Map<DatapathId, Datapath> datapaths =
+        contents.keySet().parallelStream()
+            .collect(
+                Collectors.toMap(
+                    id -> id, id -> new Datapath(contents(id).rules, contents(id).groups)));
+    return new NetworkModel(network, id -> requireNonNull(datapaths.get(id)));
   }
 }

@@ -97,8 +97,8 @@ final class Sweep {
   }
 
   private void walkIntact(int source) {
-    BitSet links = new BitSet();
-    Fate fate = walks.send(source, links);
+    Fate fate = walks.send(source);
+    BitSet links = walks.linksUsedBy(source);
     if (fate.varies()) {
       Explorer explorer = explore(source);
       explorer.attempts().forEach(attempt -> attempt.journey().addLinksTo(links));

@@ -28,6 +28,7 @@ public final class SharedWalks {
 
   private static final int MAX_HOPS = 50_000;
   private static final int MAX_PLACES = 200_000;
+  private static final BitSet NO_LINKS = new BitSet();
   private static final Fate LOOP = Fate.NOTHING.with(Verdict.LOOP.bit() | Fate.PERSONAL);
 
   /** A packet, from whichever sender, as it arrives at a port. */
@@ -41,6 +42,7 @@ public final class SharedWalks {
 
     @Nullable Map<Integer, Step> bySender;
     Fate fate = Fate.NOTHING;
+    BitSet links = NO_LINKS;
     long fateRound;
     int fateSender;
 
@@ -88,7 +90,7 @@ public final class SharedWalks {
   private final Choices choices = new Choices();
   private long round = 1;
   private int sender;
-  private @Nullable BitSet linksUsed;
+  private boolean notesLinks = true;
 
   /** Takes each host's packet, or null for a host that sends none. */
   public SharedWalks(
@@ -103,6 +105,7 @@ public final class SharedWalks {
   /** Must be called whenever the outage has changed. */
   public void outageChanged() {
     round++;
+    notesLinks = false;
     if (places.size() > MAX_PLACES) {
       places.clear();
       Arrays.fill(entrances, null);
@@ -120,13 +123,12 @@ public final class SharedWalks {
     return fateFrom(entrance, 0);
   }
 
-  /** Also marks the links whose failure could change that fate, unless it is a loop or varies. */
-  public Fate send(int host, BitSet links) {
-    round++;
-    linksUsed = links;
-    Fate fate = send(host);
-    linksUsed = null;
-    return fate;
+  /**
+   * Returns the links whose failure could change the fate that was just found for the host, unless
+   * that is a loop or varies. They are noted only until the outage first changes.
+   */
+  public BitSet linksUsedBy(int host) {
+    return (BitSet) requireNonNull(entrances[host]).links.clone();
   }
 
   private Fate fateFrom(Place place, int hops) {
@@ -142,17 +144,27 @@ public final class SharedWalks {
     place.fateRound = round;
     place.fateSender = sender;
     Step step = stepAt(place);
-    if (linksUsed != null) {
-      for (int seen : step.consulted) {
-        linksUsed.set(Math.max(seen, ~seen));
-      }
-    }
+
     Fate fate = step.fate;
     for (Place next : step.next) {
       fate = fate.plus(fateFrom(next, hops + 1), step.hops);
     }
     place.fate = fate;
+    if (notesLinks) {
+      place.links = linksFrom(step);
+    }
     return fate;
+  }
+
+  private BitSet linksFrom(Step step) {
+    BitSet links = new BitSet(model.links().size());
+    for (int seen : step.consulted) {
+      links.set(Math.max(seen, ~seen));
+    }
+    for (Place next : step.next) {
+      links.or(next.links);
+    }
+    return links;
   }
 
   private Step stepAt(Place place) {
