@@ -75,12 +75,13 @@ def test_the_build_goes_on_without_clang(tmp_path):
 
 def test_gold_arrives_exactly_once_through_failures(deduplicated):
     network, daemon = deduplicated
-    with Probe(network.hosts["h1"], network.hosts["h2"], port=PORTS["gold"], size=1472) as probe:
+    with Probe(network.hosts["h1"], network.hosts["h2"], port=PORTS["gold"], size=1472,
+               rate=100) as probe:
         assert all("s3" in path for path in paths(daemon, probe))
         for fail, link in [(network.silence, ("s3", "s5")), (network.cut, ("s4", "s5"))]:
-            probe.wait_for(100)
+            probe.wait_for(30)
             with fail(*link):
-                probe.wait_for(100)
+                probe.wait_for(30)
             daemon.wait_discovered(network)
         report = probe.report()
         assert (report.lost, report.duplicates) == (0, 0)

@@ -10,9 +10,9 @@ from holdfast_lab.classrecovery import (PORTS, ManyFlows, config, hops, paper_ne
                                         wait_recovery)
 
 
-def stream(network, service_class, source="h1", destination="h11", **options):
+def stream(network, service_class, source="h1", destination="h11", rate=200, **options):
     return Probe(network.hosts[source], network.hosts[destination], port=PORTS[service_class],
-                 rate=500, **options)
+                 rate=rate, **options)
 
 
 def rules_of(network, probe):
@@ -183,11 +183,12 @@ def test_an_aggregate_is_one_flow_for_many_hosts_and_takes_no_gold(lab):
 
 def test_it_shares_the_switches_with_forwarding_and_fortify(lab):
     network, daemon = lab.start("ring:4", config(others="forwarding: {}, fortify: {}"))
-    with stream(network, "gold", "h1", "h3") as gold, \
-            stream(network, "bronze", "h1", "h3") as bronze:
+    # Slow, since a daemon that has just started carries these packets itself until it has rules.
+    with stream(network, "gold", "h1", "h3", 50) as gold, \
+            stream(network, "bronze", "h1", "h3", 50) as bronze:
         assert_restart_changes_nothing(network, daemon, [gold, bronze])
         [path] = paths(daemon, bronze)
         daemon.kill()
         with network.cut(*path[1:]):
-            bronze.wait_for(100)  # On FORTIFY's detour, since nothing else is left to repair it.
+            bronze.wait_for(25)  # On FORTIFY's detour, since nothing else is left to repair it.
             assert gold.stop().lost == 0

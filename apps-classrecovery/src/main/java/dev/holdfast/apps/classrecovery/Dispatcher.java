@@ -13,6 +13,7 @@ import io.micrometer.core.instrument.Gauge;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -111,8 +112,9 @@ final class Dispatcher {
 
   private void placeRequested() {
     catchUp();
-    for (Flow flow : requested) {
-      requested.remove(flow);
+    for (Iterator<Flow> waiting = requested.iterator(); waiting.hasNext(); ) {
+      Flow flow = waiting.next();
+      waiting.remove();
       if (flows.contains(flow) || !namer.isInPlace(flow, network)) {
         continue;
       }
