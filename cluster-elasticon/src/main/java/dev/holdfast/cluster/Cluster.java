@@ -50,7 +50,7 @@ public final class Cluster implements Team, AutoCloseable {
   public record View(
       String name, Optional<String> leader, int storeMembers, List<MemberView> members) {}
 
-  /** One member; {@code switches} are those that it is master of. */
+  /** One member; {@code switches} are those that it is master of, or is handing over. */
   public record MemberView(
       String name, boolean running, boolean spare, boolean drained, List<DatapathId> switches) {}
 
@@ -162,7 +162,12 @@ public final class Cluster implements Team, AutoCloseable {
                               !settings.votes(name),
                               status != null && status.drained(),
                               assigner.switches().stream()
-                                  .filter(id -> name.equals(roster.masterOf(id)))
+                                  .filter(
+                                      id ->
+                                          status != null
+                                              && !status.has(id, Status.Part.SLAVE)
+                                              && status.switches().containsKey(id)
+                                              && name.equals(roster.routeTo(id)))
                                   .toList());
                         })
                     .toList()),

@@ -6,6 +6,7 @@ import com.hazelcast.config.ClassFilter;
 import com.hazelcast.config.Config;
 import com.hazelcast.config.JavaSerializationFilterConfig;
 import com.hazelcast.config.NetworkConfig;
+import com.hazelcast.config.SerializerConfig;
 import com.hazelcast.core.Hazelcast;
 import com.hazelcast.core.HazelcastInstance;
 import com.hazelcast.map.IMap;
@@ -201,6 +202,12 @@ public final class Store implements AutoCloseable {
                 .toList());
     config.getJetConfig().setEnabled(false);
     config.getMetricsConfig().setEnabled(false);
+    config
+        .getSerializationConfig()
+        .addSerializerConfig(
+            new SerializerConfig()
+                .setTypeClass(Throwable.class)
+                .setImplementation(new FailureSerializer()));
     // Keys and values are text and bytes. An empty list would allow every class, so it names none
     // that exists.
     config
