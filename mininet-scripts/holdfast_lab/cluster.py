@@ -1,0 +1,119 @@
+"""Several daemons as one cluster, each on a loopback address of its own."""
+
+import contextlib
+import json
+import signal
+import urllib.error
+import urllib.request
+from typing import Any, Iterator, Mapping, Optional, Sequence
+
+from holdfast_lab.commands import LabError, run
+from holdfast_lab.daemon import Daemon
+from holdfast_lab.lab import Lab
+from holdfast_lab.network import Network
+from holdfast_lab.waiting import wait_until
+
+CLUSTER_PORT = 5701
+
+
+class Cluster:
+    """Members are named a, b, c and so on, and member a is at 127.0.0.11."""
+
+    def __init__(self, lab: Lab, voters: str = "abc", spares: str = "",
+                 apps: Optional[Mapping[str, Any]] = None,
+                 settings: Optional[Mapping[str, Any]] = None,
+                 members: Optional[Mapping[str, Mapping[str, Any]]] = None,
+                 sections: Optional[Mapping[str, Any]] = None) -> None:
+        """Launches the voters. `settings` and `members` add to the `cluster` section."""
+        self._sections = {"apps": apps or {"forwarding": {}}, **(sections or {})}
+        self._settings = {**(settings or {}), "members": {
+            name: {"address": f"{address(name)}:{CLUSTER_PORT}", "spare": name in spares,
+                   "openflow": f"{address(name)}:6653", **(members or {}).get(name, {})}
+            for name in voters + spares}}
+        self.daemons = {name: lab.daemon(self.config(name), api(name), wait=False)
+                        for name in voters}
+
+    def config(self, name: str) -> str:
+        return json.dumps({"openflow": {"listen": f"{address(name)}:6653"},
+                           "api": {"listen": api(name)}, **self._sections,
+                           "cluster": {"name": name, **self._settings}})
+
+    def connect(self, network: Network, names: Sequence[str] = ()) -> None:
+        """Points the switches at the members, and waits until the network is ready."""
+        for name in self.daemons:
+            self.leader(name)
+        network.connect(*(f"tcp:{address(name)}:6653" for name in names or self.daemons))
+        self.wait_whole(network)
+        self.daemons[self.leader()].learn_hosts(network)
+
+    def reload(self, apps: Mapping[str, Any]) -> None:
+        self._sections["apps"] = apps
+        positions = {name: daemon.reload(self.config(name))
+                     for name, daemon in self.daemons.items()}
+        for name, position in positions.items():
+            self.daemons[name].wait_log("Reloaded the configuration", position)
+
+    def wait_whole(self, network: Network, names: Sequence[str] = ()) -> None:
+        """Waits until each of the members has every switch and the true topology."""
+        for name in names or self.daemons:
+            self.daemons[name].wait_discovered(network)
+
+    def wait_store(self, size: int) -> None:
+        wait_until(lambda: all(daemon.get("cluster")["storeMembers"] == size
+                               for daemon in self.daemons.values()), "the store to form", 120)
+
+    def leader(self, asking: str = "a") -> str:
+        return str(wait_until(lambda: self.daemons[asking].get("cluster")["leader"], "a leader"))
+
+    def masters(self, asking: str = "a") -> dict[str, str]:
+        """Each switch's master, as one member sees it."""
+        return {switch["name"]: member["name"]
+                for member in self.daemons[asking].get("cluster")["members"]
+                for switch in member["switches"]}
+
+    def running(self, asking: str = "a") -> str:
+        return "".join(member["name"] for member in self.daemons[asking].get("cluster")["members"]
+                       if member["running"])
+
+    def migrate(self, switch: str, member: str, asking: str = "a") -> float:
+        """Returns the milliseconds that the four phases took."""
+        path = f"cluster/members/{member}/switches/{switch}"
+        return float(put(self.daemons[asking], path)["milliseconds"])
+
+    @contextlib.contextmanager
+    def paused(self, name: str) -> Iterator[None]:
+        self.daemons[name].send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.daemons[name].send_signal(signal.SIGCONT)
+
+    @contextlib.contextmanager
+    def partitioned(self, name: str) -> Iterator[None]:
+        """Cuts the member off from the other members, but not from the switches."""
+        ports = f"{{{CLUSTER_PORT}, {CLUSTER_PORT + 1}}}"
+        rules = "; ".join(f"ip {end} {address(name)} tcp {port} {ports} drop"
+                          for end in ("saddr", "daddr") for port in ("sport", "dport"))
+        run("nft", f"table ip partition {{ chain input {{ type filter hook input priority 0; "
+                   f"{rules}; }}; }}")
+        try:
+            yield
+        finally:
+            run("nft", "delete table ip partition")
+
+
+def address(name: str) -> str:
+    return f"127.0.0.{11 + ord(name) - ord('a')}"
+
+
+def api(name: str) -> str:
+    return f"{address(name)}:8080"
+
+
+def put(daemon: Daemon, resource: str) -> Any:
+    request = urllib.request.Request(f"http://{daemon.api}/api/v1/{resource}", method="PUT")
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
+            return json.load(answer)
+    except urllib.error.HTTPError as error:
+        raise LabError(json.load(error)["error"]) from None
