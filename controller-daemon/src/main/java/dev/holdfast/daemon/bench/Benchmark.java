@@ -23,10 +23,7 @@ import org.HdrHistogram.Histogram;
 
 /** Loads a controller with packet-ins from emulated switches, all on one thread. */
 public final class Benchmark {
-  /**
-   * What was measured. Latencies are in microseconds; {@code lost} packets got no answer in a
-   * second.
-   */
+  /** What was measured. Latencies are in microseconds; {@code lost} packets got no answer in a */
   public record Result(
       double answersPerSecond,
       double flowModsPerSecond,
@@ -126,7 +123,7 @@ public final class Benchmark {
     return new Result(
         all.getTotalCount() / seconds,
         switches.stream().mapToLong(each -> each.flowMods).sum() / seconds,
-        switches.stream().mapToLong(each -> each.lost).sum(),
+        Math.max(0, switches.stream().mapToLong(each -> each.lost).sum()),
         all.getValueAtPercentile(50) / 1e3,
         all.getValueAtPercentile(95) / 1e3,
         all.getValueAtPercentile(99) / 1e3,

@@ -29,7 +29,15 @@ import org.jspecify.annotations.Nullable;
 final class EmulatedSwitch extends ByteToMessageDecoder {
   private static final int HOSTS = 4;
   private static final long MAGIC = 0x486f6c6466617374L;
-  private static final int TRAILER = 16;
+
+  /** A packet ends with its number, the magic and the time. */
+  private static final int TRAILER = 18;
+
+  /**
+   * Past this many, flow-mods are taken for answers and only counted, to keep the emulator cheap.
+   */
+  private static final int FLOW_MODS_READ = 500;
+
   private static final int ACTIONS_AT = 24;
 
   final Histogram latencies = new Histogram(2);
@@ -42,12 +50,11 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
   private final Replies replies;
   private final byte[][] packetIns = new byte[HOSTS][];
   private boolean stale = true;
-  private boolean measuring;
+  private int flowModsRead;
   private boolean introduced;
   private boolean progressed;
-  private int outstanding;
-  private int turn;
-  private long writtenOffAt = System.nanoTime();
+  private int sent;
+  private int settled;
   private @Nullable ByteBuf output;
 
   EmulatedSwitch(int number, int window) {
@@ -56,9 +63,8 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
     replies = new Replies(number, HOSTS, tables);
   }
 
-  /** Ends the warm-up. From now on flow-mods are only counted, to keep the emulator cheap. */
+  /** Ends the warm-up. */
   void measure() {
-    measuring = true;
     latencies.reset();
     flowMods = 0;
     lost = 0;
@@ -75,12 +81,11 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
     context.channel().closeFuture().addListener(closed -> timer.cancel(false));
   }
 
-  /** Without this, packets that the controller dropped would close the window for good. */
+  /** Without this, a whole window of dropped packets would stop the switch for good. */
   private void writeOffLosses(ChannelHandlerContext context) {
-    if (!progressed || (!measuring && stale)) {
-      lost += outstanding;
-      outstanding = 0;
-      writtenOffAt = System.nanoTime();
+    if (!progressed) {
+      lost += sent - settled;
+      settled = sent;
       fillWindow(context);
     }
     progressed = false;
@@ -98,7 +103,7 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
       }
       if (type == MessageType.PACKET_OUT) {
         packetOut(in, at, length);
-      } else if (type == MessageType.FLOW_MOD && measuring) {
+      } else if (type == MessageType.FLOW_MOD && flowModsRead >= FLOW_MODS_READ) {
         flowMods++;
       } else {
         answer(context, Frame.read(in));
@@ -108,15 +113,15 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
   }
 
   private void packetOut(ByteBuf in, int at, int length) {
-    if (length < ACTIONS_AT + 8 + TRAILER || in.getLong(at + length - TRAILER) != MAGIC) {
+    if (length < ACTIONS_AT + 8 + TRAILER || in.getLong(at + length - 16) != MAGIC) {
       return;
     }
     long sentAt = in.getLong(at + length - 8);
-    if (sentAt - writtenOffAt < 0) {
-      return;
-    }
     progressed = true;
-    outstanding = Math.max(0, outstanding - 1);
+    // The packets that an answer overtakes count as lost, until they turn up.
+    int overtaken = (short) (in.getShort(at + length - TRAILER) - settled);
+    lost += Math.max(overtaken, -1);
+    settled += Math.max(overtaken + 1, 0);
     // No actions drop the packet, and output to the table would bring it back as a packet-in.
     if (in.getShort(at + 16) != 0 && in.getInt(at + ACTIONS_AT + 4) != Ports.TABLE) {
       latencies.recordValue(System.nanoTime() - sentAt);
@@ -128,6 +133,8 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
       checkState(Hello.decode(request).allows(Message.OF_13), "it does not speak OpenFlow 1.3");
     } else if (request.type() == MessageType.FLOW_MOD) {
       tables.apply(FlowMod.decode(request));
+      flowMods++;
+      flowModsRead++;
       stale = true;
       // Every controller installs some rule once it is ready for packets.
       introduced = true;
@@ -151,9 +158,13 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
       stale = false;
     }
     long now = System.nanoTime();
-    for (; introduced && !replies.isSlave() && outstanding < window; outstanding++) {
-      byte[] message = packetIns[turn++ & (HOSTS - 1)];
-      output(context).writeBytes(message, 0, message.length - 8).writeLong(now);
+    for (; introduced && !replies.isSlave() && sent - settled < window; sent++) {
+      byte[] message = packetIns[sent & (HOSTS - 1)];
+      output(context)
+          .writeBytes(message, 0, message.length - TRAILER)
+          .writeShort(sent)
+          .writeLong(MAGIC)
+          .writeLong(now);
     }
     flush(context);
   }
@@ -175,9 +186,7 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
                 .writeShort(9)
                 .writeShort(9)
                 .writeShort(26)
-                .writeZero(4)
-                .writeLong(MAGIC)
-                .writeLong(0));
+                .writeZero(2 + TRAILER));
   }
 
   private ByteBuf output(ChannelHandlerContext context) {
