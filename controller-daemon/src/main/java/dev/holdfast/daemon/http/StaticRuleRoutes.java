@@ -2,7 +2,6 @@ package dev.holdfast.daemon.http;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.google.common.base.Throwables;
-import com.google.common.collect.Maps;
 import dev.holdfast.api.settings.Default;
 import dev.holdfast.api.settings.Range;
 import dev.holdfast.api.settings.SwitchName;
@@ -61,7 +60,11 @@ final class StaticRuleRoutes {
 
   void addTo(Routes routes) {
     routes.get(
-        "/static-rules", request -> Maps.transformEntries(overrides.rules(), this::view).values());
+        "/static-rules",
+        request ->
+            overrides.rules().entrySet().stream()
+                .map(each -> view(each.getKey(), each.getValue()))
+                .toList());
     routes.json(
         HandlerType.PUT,
         "/static-rules/{name}",

@@ -1,6 +1,5 @@
 package dev.holdfast.daemon.http;
 
-import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import dev.holdfast.api.settings.Default;
 import dev.holdfast.api.settings.Durations;
@@ -110,7 +109,9 @@ final class VerifierRoutes {
               + Durations.print(TIME_LIMIT)
               + "; ask about less, or use 'holdfast verify'");
     } catch (ExecutionException e) {
-      Throwables.throwIfInstanceOf(e.getCause(), ApiException.class);
+      if (e.getCause() instanceof ApiException refusal) {
+        throw refusal;
+      }
       if (e.getCause() instanceof IllegalArgumentException unanswerable) {
         throw new ApiException(
             HttpStatus.UNPROCESSABLE_CONTENT, String.valueOf(unanswerable.getMessage()));

@@ -17,7 +17,7 @@ final class AppJars {
 
   private AppJars() {}
 
-  /** {@code sources} has the folders {@code java} and {@code resources}. */
+  /** Compiles all under {@code sources}, and adds what is in its folder "resources". */
   static void write(Path jar, Path sources) throws IOException {
     String classes = Files.createTempDirectory(jar.getParent(), "classes").toString();
     List<String> compile = new ArrayList<>(List.of("-proc:none", "-d", classes));
