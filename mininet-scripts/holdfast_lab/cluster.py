@@ -26,9 +26,10 @@ class Cluster:
                  sections: Optional[Mapping[str, Any]] = None) -> None:
         """Launches the voters. `settings` and `members` add to the `cluster` section."""
         self._sections = {"apps": apps or {"forwarding": {}}, **(sections or {})}
+        extra: Mapping[str, Any] = members or {}
         self._settings = {**(settings or {}), "members": {
             name: {"address": f"{address(name)}:{CLUSTER_PORT}", "spare": name in spares,
-                   "openflow": f"{address(name)}:6653", **(members or {}).get(name, {})}
+                   "openflow": f"{address(name)}:6653", **extra.get(name, {})}
             for name in voters + spares}}
         self.daemons = {name: lab.daemon(self.config(name), api(name), wait=False)
                         for name in voters}
@@ -63,7 +64,8 @@ class Cluster:
                                for daemon in self.daemons.values()), "the store to form", 120)
 
     def leader(self, asking: str = "a") -> str:
-        return str(wait_until(lambda: self.daemons[asking].get("cluster")["leader"], "a leader"))
+        daemon = self.daemons[asking]
+        return wait_until(lambda: str(daemon.get("cluster")["leader"] or ""), "a leader")
 
     def masters(self, asking: str = "a") -> dict[str, str]:
         """Each switch's master, as one member sees it."""
