@@ -10,6 +10,8 @@ import pytest
 from holdfast_lab import Probe, shapes, topology_files, wait_until
 from holdfast_lab.commands import PROJECT
 from holdfast_lab.daemon import HOLDFAST
+from holdfast_lab.fortify import FIGURE_5
+from holdfast_lab.osken import OsKen
 
 # No audit may put back what a test changes by hand.
 BY_HAND = "network: {audit-interval: 10m}\n"
@@ -83,6 +85,21 @@ def test_a_packet_takes_the_traced_detour(lab):
                                 static_arp=True)
     trace = holdfast("trace", "h1", "h2", "--traffic", "udp", "--fail", "s1-s2,s3-s2")
     assert trace["path"] == ["s1", "s3", "s1", "s4", "s5", "s2"]
+    with replay(network, daemon, trace) as probe:
+        assert real_hops(probe) == [hop["at"] for hop in trace["hops"]]
+
+
+def test_another_controllers_rules_are_checked_behind_the_shim(lab):
+    controller = OsKen(lab, "router", "1.3")
+    config = f"apps: {{fortify: {{controller: '{controller.address}'}}}}"
+    network, daemon = lab.start(FIGURE_5, config, learn_hosts=False, ipv6=False)
+    controller.wait_discovered(network)
+    assert not network.unreachable()
+    daemon.learn_hosts(network)
+    report = holdfast("verify", "--installed-only")
+    assert report["violations"] == 0 and report["stretch"]["paths"] > 0
+
+    trace = holdfast("trace", "h5", "h4", "--traffic", "udp", "--fail", "s5-s4")
     with replay(network, daemon, trace) as probe:
         assert real_hops(probe) == [hop["at"] for hop in trace["hops"]]
 

@@ -7,6 +7,10 @@ import java.util.List;
 
 /** Turns an action set, which is also what a bucket holds, into the list that a switch runs. */
 final class ActionSets {
+  private static final int EXPERIMENTER = 0xffff;
+  private static final int NICIRA = 0x2320;
+  private static final int NOTE = 8;
+
   /** Kinds of which the last one written runs, in this order, before fields are set. */
   private static final ImmutableList<Class<? extends Action>> FIRST =
       ImmutableList.of(
@@ -31,7 +35,7 @@ final class ActionSets {
       addLast(kind, written, ordered);
     }
     for (Action action : written) {
-      if (action instanceof Action.Foreign) {
+      if (action instanceof Action.Foreign && !isNote(action)) {
         return List.of(action);
       }
       if (action instanceof Action.SetField
@@ -46,6 +50,15 @@ final class ActionSets {
       }
     }
     return List.of();
+  }
+
+  /** Returns whether this is Open vSwitch's {@code note}, a comment that does nothing. */
+  static boolean isNote(Action action) {
+    return action instanceof Action.Foreign foreign
+        && foreign.bytes().length() >= 10
+        && foreign.bytes().u16(0) == EXPERIMENTER
+        && foreign.bytes().i32(4) == NICIRA
+        && foreign.bytes().u16(8) == NOTE;
   }
 
   private static boolean addLast(

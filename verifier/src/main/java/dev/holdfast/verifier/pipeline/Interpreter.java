@@ -229,7 +229,7 @@ final class Interpreter {
         note(Mishap.LOOP, "the time to live ran out");
         return false;
       }
-    } else if (!(action instanceof Action.SetQueue)) {
+    } else if (!(action instanceof Action.SetQueue) && !ActionSets.isNote(action)) {
       throw new Unmodelled("the action " + action);
     }
     return true;

@@ -328,6 +328,18 @@ class VerifierTest {
   }
 
   @Test
+  void aNoteDoesNothing() {
+    Action note = new Action.Foreign(Bytes.fromHex("ffff0010000023200008010203040506"));
+    triangle.add(
+        1,
+        10,
+        TO_H2,
+        note,
+        triangle.group(1, Group.Type.INDIRECT, Group.Bucket.of(List.of(note, output(2)))));
+    assertThat(triangle.verify(0).violations()).isZero();
+  }
+
+  @Test
   void nothingToCheckIsNoPass() {
     assertThatThrownBy(() -> new HandMade("h1-s1 s1-s2").verify(1))
         .hasMessageContaining("two hosts");
