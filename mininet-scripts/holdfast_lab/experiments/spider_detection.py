@@ -3,12 +3,13 @@
 
 import argparse
 import contextlib
+import os
 import socket
 import struct
 import time
 from typing import Iterator
 
-from holdfast_lab import Lab, Network, Probe, spider
+from holdfast_lab import Lab, Network, Probe, ovs, run, spider
 from holdfast_lab.capture import ETH_P_ALL, PACKET_IGNORE_OUTGOING, SOL_PACKET
 from holdfast_lab.experiments._spider import loss
 from holdfast_lab.output import percentile, plot, step, table
@@ -38,6 +39,23 @@ def data_times(tap: socket.socket) -> Iterator[float]:
             if header.endswith(IPV4):
                 seconds, nanoseconds = struct.unpack("ll", ancillary[0][2])
                 yield seconds * 1e6 + nanoseconds / 1e3
+
+
+def keep_pace() -> None:
+    """Gives the sender and the switch a core whenever they want one.
+
+    Otherwise the very commands that fail the link open gaps of milliseconds in the stream.
+    """
+    sender = run("pgrep", "--parent", os.getpid(), "--full", "probe_sender")
+    for pid in (sender, (ovs.RUN_DIR / "ovs-vswitchd.pid").read_text()):
+        os.sched_setscheduler(int(pid), os.SCHED_FIFO, os.sched_param(1))
+
+
+def settled_loss(network: Network, probe: Probe, method: str) -> int:
+    if method == "bfd":
+        spider.wait_route(probe, PRIMARY)
+        time.sleep(2)  # A session comes up at one packet a second, and only then speeds up.
+    return loss([probe], lambda: network.silence("s1", "s2"), PRIMARY, cycle=0.01)
 
 
 def detection_time(network: Network, probe: Probe) -> float:
@@ -72,10 +90,10 @@ def main() -> None:
             hosts = network.hosts["h1"], network.hosts["h2"]
             with Probe(*hosts) as probe:
                 results[f"Packets lost at 1,000/s, {method}"] = [
-                    loss([probe], lambda: network.silence("s1", "s2"), PRIMARY, cycle=0.01)
-                    for _ in range(count)]
+                    settled_loss(network, probe, method) for _ in range(count)]
             if method == "heartbeat":
                 with Probe(*hosts, rate=FAST_RATE) as probe:
+                    keep_pace()
                     results["Detection (us) at 10,000/s, heartbeat"] = [
                         detection_time(network, probe) for _ in range(count)]
 
