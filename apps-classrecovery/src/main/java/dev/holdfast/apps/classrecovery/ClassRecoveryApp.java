@@ -21,12 +21,12 @@ public final class ClassRecoveryApp implements App<ClassRecoverySettings> {
   }
 
   /**
-   * Routes depend on the order in which flows came, so a cluster has one planner. The app does not
-   * claim its own protection: Silver and Bronze need the controller, and FORTIFY helps them.
+   * The app does not claim its own protection: Silver and Bronze need the controller, and FORTIFY
+   * helps them.
    */
   @Override
   public Needs needs(ClassRecoverySettings settings) {
-    return Needs.traffic(settings.classes().claims()).withOnePlanner();
+    return Needs.traffic(settings.classes().claims());
   }
 
   @Override

@@ -25,8 +25,7 @@ public final class SpiderApp implements App<SpiderSettings> {
         .withTags()
         .withOwnProtection()
         .withOnePlanner()
-        .withSolicitations()
-        .withOnePlanner();
+        .withSolicitations();
   }
 
   @Override

@@ -23,7 +23,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.ServiceLoader;
 import java.util.Set;
-import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
@@ -122,7 +121,7 @@ public final class Adapter {
     if (!current || running.isEmpty() || !roster.leads()) {
       return CompletableFuture.completedFuture(null);
     }
-    SortedSet<String> spares = new TreeSet<>();
+    TreeSet<String> spares = new TreeSet<>();
     if (provisioner.isPresent() && !isStarting()) {
       settings.members().keySet().stream()
           .filter(

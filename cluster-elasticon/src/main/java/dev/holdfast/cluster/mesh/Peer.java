@@ -62,7 +62,8 @@ final class Peer extends SimpleChannelInboundHandler<ByteBuf> {
   }
 
   void call(Kind kind, Bytes body, CompletableFuture<ByteBuf> reply) {
-    int call = lastCall = lastCall % Integer.MAX_VALUE + 1;
+    lastCall = lastCall % Integer.MAX_VALUE + 1;
+    int call = lastCall;
     calls.put(call, reply);
     send(kind, call, body);
   }

@@ -17,6 +17,9 @@ public final class Spelling {
     if (valid.isEmpty()) {
       return "there are none here";
     }
+    if (wrong.indexOf(YamlReader.NO_BREAK_SPACE) >= 0) {
+      return "it holds a no-break space, which YAML does not take for a space";
+    }
     String typed = normalise(wrong);
     String nearest =
         Collections.min(valid, Comparator.comparingInt(name -> remoteness(typed, normalise(name))));

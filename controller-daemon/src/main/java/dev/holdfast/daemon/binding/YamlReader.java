@@ -29,7 +29,7 @@ public final class YamlReader {
 
   private static final String TOO_DEEP = "values are nested more than " + MAX_DEPTH + " deep";
   private static final char UNDECODABLE = 0xfffd;
-  private static final char NO_BREAK_SPACE = 0xa0;
+  static final char NO_BREAK_SPACE = 0xa0;
 
   private final List<Problem> problems;
   private int values;
