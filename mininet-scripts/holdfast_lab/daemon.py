@@ -9,7 +9,7 @@ import urllib.request
 from pathlib import Path
 from typing import Any, Mapping, Optional
 
-from holdfast_lab.commands import PROJECT, LabError
+from holdfast_lab.commands import PROJECT, LabError, run
 from holdfast_lab.network import Network
 from holdfast_lab.process import Process
 from holdfast_lab.topology import Port
@@ -101,6 +101,8 @@ class Daemon(Process):
         wait_equal(self.switches, switches, "the daemon's switches", timeout)
         wait_equal(self.links, links, "the daemon's links", timeout)
         self.wait_settled(timeout)
+        # A barrier confirms the tables, but packets follow the cache until it has been checked.
+        run("ovs-appctl", "revalidator/wait", check=False)
 
     def learn_hosts(self, network: Network) -> None:
         """Has each host announce itself, and waits until the rules for all are in place."""

@@ -8,6 +8,11 @@ from holdfast_lab.commands import run
 from holdfast_lab.topology import number
 
 
+def is_steady(rule: str) -> bool:
+    """Readings leave out the rule that a link-local address gets whenever a host first uses it."""
+    return not re.search(r"table=6,.*ipv6_src=fe80:", rule)
+
+
 class Switch:
     def __init__(self, name: str) -> None:
         self.name = name
@@ -24,14 +29,15 @@ class Switch:
 
     def flows(self, match: str = "") -> list[str]:
         """The rules without their counters, sorted, so that two readings can be compared."""
-        return sorted(map(str.strip, self.ofctl("dump-flows", "--no-stats", match).splitlines()))
+        lines = self.ofctl("dump-flows", "--no-stats", match).splitlines()
+        return sorted(line.strip() for line in lines if is_steady(line))
 
     def flow_ages(self) -> dict[str, float]:
         """Seconds since each rule was added. Adding a rule again resets its age."""
         statistics = r" (duration|n_packets|n_bytes|idle_age|hard_age)=[^,]*,"
         return {re.sub(statistics, "", line).strip(): float(age[1])
                 for line in self.ofctl("dump-flows").splitlines()
-                if (age := re.search(r"duration=([0-9.]+)s", line))}
+                if is_steady(line) and (age := re.search(r"duration=([0-9.]+)s", line))}
 
     def packets(self, match: str = "") -> int:
         """How many packets have hit the rules within `match`."""

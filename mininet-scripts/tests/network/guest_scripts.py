@@ -8,9 +8,10 @@ import pprint
 
 from holdfast_lab import frames
 
-# Times and counters that no two runs share.
+# Times and counters that no two runs share. Open vSwitch counts a packet when it next checks its
+# cache, and so against rules that came after the packet.
 VARYING = {"duration_sec", "duration_nsec", "rx_packets", "tx_packets", "rx_bytes", "tx_bytes",
-           "rx_dropped", "tx_dropped"}
+           "rx_dropped", "tx_dropped", "packet_count", "byte_count"}
 OUR_GROUP = 0xF0400002  # FORTIFY's own for port 2.
 FRAME = frames.ethernet("02:00:00:00:00:02", "02:00:00:00:00:01", frames.EXPERIMENTAL, b"hello")
 

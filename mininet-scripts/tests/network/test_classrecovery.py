@@ -86,6 +86,9 @@ class TestOnThePapersNetwork:
             assert probe.stop().duplicates == 0
 
     def test_silver_moves_to_its_waiting_path_through_two_failures(self, network, daemon):
+        # Load can bend the recovery path into one that leaves no room for a later pair.
+        wait_until(lambda: not any(link["utilisation"] > 0.04 for link in state(daemon)["links"]),
+                   "idle links")
         with stream(network, "silver") as probe:
             working, recovery = paths(daemon, probe)
             assert not links_of(working) & links_of(recovery)

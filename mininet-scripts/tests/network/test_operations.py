@@ -11,6 +11,7 @@ from holdfast_lab import Probe
 from holdfast_lab.commands import PROJECT, run
 from holdfast_lab.daemon import HOLDFAST
 from holdfast_lab.process import Process
+from holdfast_lab.switch import is_steady
 from holdfast_lab.waiting import wait_equal, wait_until
 
 NETWORK = "network: {capacities: {default: 10Mbps}, flap-hold: 0s, statistics-interval: 200ms}\n"
@@ -71,7 +72,8 @@ def test_shows_the_network_and_its_load(api, probe):
 def test_lists_every_rule_with_its_owner(network, daemon, api):
     configure(daemon, PROTECTED)
     tables, = api("GET rules?switch=s1")
-    assert len(tables["rules"]) == len(network.switches["s1"].flows())
+    steady = [rule for rule in tables["rules"] if is_steady(rule["text"])]
+    assert len(steady) == len(network.switches["s1"].flows())
     assert {rule["owner"] for rule in tables["rules"]} == {"core", "forwarding", "fortify"}
     assert {group["owner"] for group in tables["groups"]} == {"fortify"}
     assert [len(each["rules"]) for each in api("GET rules?owner=forwarding")] == [3] * 4

@@ -2,7 +2,7 @@
 
 import pytest
 
-from holdfast_lab import Probe, Transfer, wait_equal
+from holdfast_lab import Probe, Transfer, wait_equal, wait_until
 
 QUICK = """
 network: {probe-interval: 200ms, link-timeout: 1500ms}
@@ -26,12 +26,11 @@ def test_stream_recovers_whichever_link_is_cut_and_again_after_it_returns(lab):
     original = probe.path()
     assert len(original) == 5
     for link in crossings(original) * 2:
-        assert link in crossings(probe.path())
         with network.cut(*link):
             probe.wait_for(20)
-            assert link not in crossings(probe.path())
+            wait_until(lambda: link not in crossings(probe.path()), "another path")
         daemon.wait_discovered(network)
-    assert probe.path() == original
+        wait_equal(probe.path, original, "the first path")
     assert probe.stop().duplicates == 0
 
 
@@ -40,7 +39,7 @@ def test_return_of_a_link_loses_nothing(lab):
     probe = stream(network, "h1", "h3")
     with network.cut("s2", "s3"):
         daemon.wait_discovered(network)
-        assert probe.path() == ["s1", "s5", "s4", "s3"]
+        wait_equal(probe.path, ["s1", "s5", "s4", "s3"], "the detour")
         mark = probe.mark()
     daemon.wait_discovered(network)
     wait_equal(probe.path, ["s1", "s2", "s3"], "the short path")

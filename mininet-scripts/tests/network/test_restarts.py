@@ -11,21 +11,11 @@ OFTEN_AUDITED = "network: {audit-interval: 500ms}\napps: {forwarding: {}}"
 ON_DEMAND = "apps: {forwarding: {proactive-limit: 0}}"
 
 
-def is_steady(rule):
-    """A host's link-local address gets its rule whenever the host next happens to use it."""
-    return "ipv6_src=fe80:" not in rule
-
-
-def steady_rules(network):
-    return {name: list(filter(is_steady, rules)) for name, rules in network.flows().items()}
-
-
 def rules_younger_than(network, moment):
     young = []
     for switch in network.switches.values():
         elapsed = time.monotonic() - moment
-        young += [(switch, rule) for rule, age in switch.flow_ages().items()
-                  if age < elapsed and is_steady(rule)]
+        young += [(switch, rule) for rule, age in switch.flow_ages().items() if age < elapsed]
     return young
 
 
@@ -42,7 +32,7 @@ def test_restart_under_traffic_loses_no_packet_and_rewrites_no_rule(lab, config)
     marks = [probe.mark() for probe in probes]
     daemon.kill()
     killed = time.monotonic()
-    rules = steady_rules(network)
+    rules = network.flows()
 
     daemon.restart()
     daemon.wait_discovered(network)
@@ -50,7 +40,7 @@ def test_restart_under_traffic_loses_no_packet_and_rewrites_no_rule(lab, config)
         probe.wait_for(100)
         report = probe.stop(since=mark)
         assert (report.lost, report.duplicates) == (0, 0)
-    assert steady_rules(network) == rules
+    assert network.flows() == rules
     assert rules_younger_than(network, killed) == []
     assert len(daemon.hosts()) == 9
 
@@ -59,12 +49,12 @@ def test_sigterm_exits_cleanly_and_new_conversations_work_without_the_daemon(lab
     network, daemon = lab.start("ring:4")
     probe = Probe(network.hosts["h1"], network.hosts["h3"])
     probe.wait_for(20)
-    mark, rules = probe.mark(), steady_rules(network)
+    mark, rules = probe.mark(), network.flows()
     assert daemon.terminate() == 0
     assert daemon.log_lines(r"ERROR|Exception") == []
     probe.wait_for(200)
     assert probe.stop(since=mark).lost == 0
-    assert steady_rules(network) == rules
+    assert network.flows() == rules
     for host in network.hosts.values():
         host.run("ip", "neighbour", "flush", "all")
     assert network.unreachable() == []
