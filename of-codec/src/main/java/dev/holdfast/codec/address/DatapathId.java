@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 
 import java.util.HexFormat;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** A switch's 64-bit identity. It prints as Open vSwitch prints it: 16 hexadecimal digits. */
 public record DatapathId(long value) implements Comparable<DatapathId> {
@@ -29,5 +30,15 @@ public record DatapathId(long value) implements Comparable<DatapathId> {
   @Override
   public String toString() {
     return HexFormat.of().toHexDigits(value);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof DatapathId that && value == that.value;
+  }
+
+  @Override
+  public int hashCode() {
+    return Long.hashCode(value);
   }
 }

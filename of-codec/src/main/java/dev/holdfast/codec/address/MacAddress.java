@@ -6,6 +6,7 @@ import com.google.common.base.Splitter;
 import java.nio.ByteBuffer;
 import java.util.HexFormat;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** An Ethernet address. */
 public record MacAddress(long value) implements Comparable<MacAddress> {
@@ -14,6 +15,7 @@ public record MacAddress(long value) implements Comparable<MacAddress> {
   /** The bit that marks broadcast and multicast addresses. */
   public static final long MULTICAST_BIT = 1L << 40;
 
+  private static final HexFormat COLONS = HexFormat.ofDelimiter(":");
   private static final Pattern TEXT = Pattern.compile("\\p{XDigit}{1,2}([:-]\\p{XDigit}{1,2}){5}");
 
   public MacAddress {
@@ -41,7 +43,17 @@ public record MacAddress(long value) implements Comparable<MacAddress> {
 
   @Override
   public String toString() {
-    return HexFormat.ofDelimiter(":")
-        .formatHex(ByteBuffer.allocate(8).putLong(value).array(), 2, 8);
+    return COLONS.formatHex(ByteBuffer.allocate(8).putLong(value).array(), 2, 8);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof MacAddress that && value == that.value;
+  }
+
+  @Override
+  public int hashCode() {
+    // Addresses often differ in a few patterned bits, which a plain fold would cancel.
+    return (int) (value * 0x9e3779b97f4a7c15L >>> 32);
   }
 }

@@ -4,6 +4,7 @@ import dev.holdfast.codec.wire.Bytes;
 import io.netty.buffer.ByteBuf;
 import java.math.BigInteger;
 import java.nio.ByteBuffer;
+import org.jspecify.annotations.Nullable;
 
 /** An unsigned number of up to 128 bits: the value or mask of any header field. */
 public record Bits(long high, long low) {
@@ -26,13 +27,23 @@ public record Bits(long high, long low) {
 
   /** Writes the lowest {@code length} bytes in network byte order. */
   public void writeTo(ByteBuf out, int length) {
-    for (int i = length - 1; i >= 0; i--) {
-      out.writeByte((int) ((i >= 8 ? high : low) >>> (8 * (i % 8))));
+    switch (length) {
+      case 2 -> out.writeShort((int) low);
+      case 4 -> out.writeInt((int) low);
+      case 6 -> out.writeShort((int) (low >>> 32)).writeInt((int) low);
+      default -> {
+        for (int i = length - 1; i >= 0; i--) {
+          out.writeByte((int) ((i >= 8 ? high : low) >>> (8 * (i % 8))));
+        }
+      }
     }
   }
 
   public Bits and(Bits other) {
-    return new Bits(high & other.high, low & other.low);
+    // Rules are many, and most masks take nothing away.
+    return (high & ~other.high | low & ~other.low) == 0
+        ? this
+        : new Bits(high & other.high, low & other.low);
   }
 
   public Bits andNot(Bits other) {
@@ -78,5 +89,15 @@ public record Bits(long high, long low) {
   @Override
   public String toString() {
     return "0x" + toBigInteger().toString(16);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Bits that && high == that.high && low == that.low;
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * Long.hashCode(high) + Long.hashCode(low);
   }
 }

@@ -103,17 +103,23 @@ public enum Field {
 
   private final int code;
   private final int width;
+
+  @SuppressWarnings("ImmutableEnumChecker") // Bits is a record of two numbers.
+  private final Bits fullMask;
+
   private final boolean maskable;
 
   Field(int number, int width, boolean maskable) {
     this.code = 0x8000 << 7 | number;
     this.width = width;
+    fullMask = Bits.ones(width);
     this.maskable = maskable;
   }
 
   Field(int nxmClass, int number, int width) {
     this.code = nxmClass << 7 | number;
     this.width = width;
+    fullMask = Bits.ones(width);
     this.maskable = true;
   }
 
@@ -143,7 +149,7 @@ public enum Field {
   }
 
   public Bits fullMask() {
-    return Bits.ones(width);
+    return fullMask;
   }
 
   /** Returns the field's OXM header. */

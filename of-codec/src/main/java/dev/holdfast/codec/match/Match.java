@@ -8,7 +8,6 @@ import dev.holdfast.codec.packet.EtherType;
 import dev.holdfast.codec.wire.Bytes;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalLong;
@@ -40,12 +39,12 @@ public record Match(List<Term> terms, List<Bytes> foreign) {
         sorted[count++] = term;
       }
     }
-    Arrays.sort(sorted, 0, count, Comparator.comparing(Term::field));
+    Arrays.sort(sorted, 0, count, (a, b) -> a.field().compareTo(b.field()));
     for (int i = 1; i < count; i++) {
       checkArgument(
           sorted[i].field() != sorted[i - 1].field(), "%s is given twice", sorted[i].field());
     }
-    terms = List.of(Arrays.copyOf(sorted, count));
+    terms = List.of(count == sorted.length ? sorted : Arrays.copyOf(sorted, count));
     foreign = List.copyOf(foreign);
   }
 
@@ -189,5 +188,27 @@ public record Match(List<Term> terms, List<Bytes> foreign) {
   @Override
   public String toString() {
     return MatchPrinter.print(this);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    if (!(other instanceof Match that) || terms.size() != that.terms.size()) {
+      return false;
+    }
+    for (int i = 0; i < terms.size(); i++) {
+      if (!terms.get(i).equals(that.terms.get(i))) {
+        return false;
+      }
+    }
+    return foreign.isEmpty() ? that.foreign.isEmpty() : foreign.equals(that.foreign);
+  }
+
+  @Override
+  public int hashCode() {
+    int hash = 0;
+    for (int i = 0; i < terms.size(); i++) {
+      hash = 31 * hash + terms.get(i).hashCode();
+    }
+    return hash;
   }
 }

@@ -19,9 +19,10 @@ public final class MatchWire {
     out.writeShort(OXM_MATCH).writeShort(0);
     for (Term term : match.terms()) {
       Field field = term.field();
-      out.writeInt(field.header(!term.isExact()));
+      boolean masked = !term.isExact();
+      out.writeInt(field.header(masked));
       term.value().writeTo(out, field.length());
-      if (!term.isExact()) {
+      if (masked) {
         term.mask().writeTo(out, field.length());
       }
     }

@@ -20,7 +20,7 @@ public record FlowRemoved(
           int priority = in.readUnsignedShort();
           int reason = in.readUnsignedByte();
           int table = in.readUnsignedByte();
-          Duration age = Duration.ofSeconds(in.readUnsignedInt(), in.readUnsignedInt());
+          Duration age = FlowStats.readAge(in);
           int idle = in.readUnsignedShort();
           int hard = in.readUnsignedShort();
           long packets = in.readLong();

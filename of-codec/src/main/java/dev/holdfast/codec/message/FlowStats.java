@@ -17,7 +17,7 @@ public record FlowStats(Rule rule, long cookie, int flags, Duration age, long pa
 
   private static FlowStats read(ByteBuf in) {
     int table = in.readUnsignedByte();
-    Duration age = Duration.ofSeconds(in.skipBytes(1).readUnsignedInt(), in.readUnsignedInt());
+    Duration age = readAge(in.skipBytes(1));
     int priority = in.readUnsignedShort();
     int idle = in.readUnsignedShort();
     int hard = in.readUnsignedShort();
@@ -50,5 +50,10 @@ public record FlowStats(Rule rule, long cookie, int flags, Duration age, long pa
     MatchWire.write(out.writeLong(cookie).writeLong(packets).writeLong(bytes), rule.match());
     InstructionWire.write(out, rule.instructions());
     Elements.finish(out, start, 0);
+  }
+
+  /** Nanoseconds beyond a second are not carried over, since the seconds might then not fit. */
+  static Duration readAge(ByteBuf in) {
+    return Duration.ofSeconds(in.readUnsignedInt(), Math.min(in.readUnsignedInt(), 999_999_999));
   }
 }

@@ -14,10 +14,13 @@ public record Frame(int version, int type, int xid, Bytes body) implements Messa
 
   /** Consumes one whole message, which must be there. */
   public static Frame read(ByteBuf in) {
-    int version = in.readUnsignedByte();
-    int type = in.readUnsignedByte();
-    int length = in.readUnsignedShort();
-    return new Frame(version, type, in.readInt(), Bytes.read(in, length - HEADER_LENGTH));
+    long header = in.readLong();
+    int length = (int) (header >>> 32) & 0xffff;
+    return new Frame(
+        (int) (header >>> 56),
+        (int) (header >>> 48) & 0xff,
+        (int) header,
+        Bytes.read(in, length - HEADER_LENGTH));
   }
 
   /**

@@ -31,7 +31,7 @@ public interface Message {
   default void writeTo(ByteBuf out, int xid) {
     int start = out.writerIndex();
     try {
-      writeBody(out.writeByte(version()).writeByte(type()).writeShort(0).writeInt(xid));
+      writeBody(out.writeInt(version() << 24 | type() << 16).writeInt(xid));
       int length = out.writerIndex() - start;
       checkArgument(length <= MAX_LENGTH, "a message of %s bytes is too long for OpenFlow", length);
       out.setShort(start + 2, length);

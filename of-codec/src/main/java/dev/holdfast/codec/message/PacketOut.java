@@ -36,7 +36,7 @@ public record PacketOut(int bufferId, int inPort, List<Action> actions, Bytes da
 
   @Override
   public void writeBody(ByteBuf out) {
-    int start = out.writeInt(bufferId).writeInt(inPort).writeZero(8).writerIndex();
+    int start = out.writeInt(bufferId).writeInt(inPort).writeLong(0).writerIndex();
     ActionWire.write(out, actions);
     data.writeTo(out.setShort(start - 8, out.writerIndex() - start));
   }

@@ -31,11 +31,16 @@ public record Packet(Bytes bytes) {
   }
 
   public MacAddress destination() {
-    return new MacAddress(bytes.number(0, 6));
+    return addressAt(0);
   }
 
   public MacAddress source() {
-    return new MacAddress(bytes.number(6, 6));
+    return addressAt(6);
+  }
+
+  private MacAddress addressAt(int offset) {
+    return new MacAddress(
+        (long) bytes.u16(offset) << 32 | Integer.toUnsignedLong(bytes.i32(offset + 2)));
   }
 
   /**

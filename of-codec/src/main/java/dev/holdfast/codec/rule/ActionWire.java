@@ -5,6 +5,7 @@ import dev.holdfast.codec.match.MatchWire;
 import dev.holdfast.codec.match.Term;
 import dev.holdfast.codec.wire.Bytes;
 import dev.holdfast.codec.wire.Elements;
+import dev.holdfast.codec.wire.MalformedMessageException;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -31,16 +32,19 @@ public final class ActionWire {
 
   public static void write(ByteBuf out, List<Action> actions) {
     for (Action action : actions) {
-      int start = out.writerIndex();
-      write(out, action);
-      Elements.finish(out, start, 2);
+      if (action instanceof Action.Output output) {
+        // Every packet-out has one, so it is written whole: type 0, length 16.
+        out.writeInt(16).writeInt(output.port()).writeLong((long) output.maxLength() << 48);
+      } else {
+        int start = out.writerIndex();
+        write(out, action);
+        Elements.finish(out, start, 2);
+      }
     }
   }
 
   private static void write(ByteBuf out, Action action) {
-    if (action instanceof Action.Output output) {
-      begin(out, OUTPUT).writeInt(output.port()).writeShort(output.maxLength());
-    } else if (action instanceof Action.ToGroup group) {
+    if (action instanceof Action.ToGroup group) {
       begin(out, GROUP).writeInt(group.id());
     } else if (action instanceof Action.SetField set && set.field() == Field.IN_PORT) {
       begin(out, SET_FIELD).writeInt(NXM_IN_PORT).writeShort((int) set.value().low());
@@ -76,6 +80,9 @@ public final class ActionWire {
   }
 
   private static Action readOne(ByteBuf in) {
+    if (Elements.padding(in.readableBytes()) != 0) {
+      throw new MalformedMessageException("an action of length " + in.readableBytes());
+    }
     int type = in.readUnsignedShort();
     in.skipBytes(2);
     Action known =
@@ -103,6 +110,9 @@ public final class ActionWire {
       return Action.set(Field.IN_PORT, port < FIRST_RESERVED_PORT ? port : port | 0xffff0000L);
     }
     Term term = MatchWire.readTerm(entry);
-    return term != null && term.isExact() ? new Action.SetField(term.field(), term.value()) : null;
+    // The standard ingress port must not come out again as Open vSwitch's own.
+    return term != null && term.isExact() && term.field() != Field.IN_PORT
+        ? new Action.SetField(term.field(), term.value())
+        : null;
   }
 }

@@ -2,6 +2,7 @@ package dev.holdfast.codec.rule;
 
 import dev.holdfast.codec.wire.Bytes;
 import dev.holdfast.codec.wire.Elements;
+import dev.holdfast.codec.wire.MalformedMessageException;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -53,7 +54,7 @@ public final class InstructionWire {
 
   /**
    * Reads instructions to the end of the buffer. One that {@link Instructions} cannot hold, such as
-   * a second of its kind, is kept as foreign, so that a switch still gets to refuse it.
+   * a goto to table 0, is kept as foreign, so that a switch still gets to refuse it.
    */
   public static Instructions read(ByteBuf in) {
     Instructions read = Instructions.NONE;
@@ -61,19 +62,22 @@ public final class InstructionWire {
     Set<Integer> seen = new HashSet<>();
     for (ByteBuf element : Elements.readAll(in, 2, slice -> slice)) {
       int type = element.getUnsignedShort(0);
+      // Behind an empty first of its kind, which is not written again, a second would take effect
+      // unread.
+      if (!seen.add(type) && type != ActionWire.EXPERIMENTER) {
+        throw new MalformedMessageException("two instructions of type " + type);
+      }
       Instructions next =
-          !seen.add(type)
-              ? null
-              : switch (type) {
-                case GOTO_TABLE ->
-                    element.getByte(4) == 0 ? null : read.withGoto(element.getUnsignedByte(4));
-                case WRITE_METADATA -> read.withMetadata(element.getLong(8), element.getLong(16));
-                case WRITE_ACTIONS -> read.withWrite(ActionWire.read(element.skipBytes(8)));
-                case APPLY_ACTIONS -> read.withApply(ActionWire.read(element.skipBytes(8)));
-                case CLEAR_ACTIONS -> read.withClear();
-                case METER -> element.getInt(4) == 0 ? null : read.withMeter(element.getInt(4));
-                default -> null;
-              };
+          switch (type) {
+            case GOTO_TABLE ->
+                element.getByte(4) == 0 ? null : read.withGoto(element.getUnsignedByte(4));
+            case WRITE_METADATA -> read.withMetadata(element.getLong(8), element.getLong(16));
+            case WRITE_ACTIONS -> read.withWrite(ActionWire.read(element.skipBytes(8)));
+            case APPLY_ACTIONS -> read.withApply(ActionWire.read(element.skipBytes(8)));
+            case CLEAR_ACTIONS -> read.withClear();
+            case METER -> element.getInt(4) == 0 ? null : read.withMeter(element.getInt(4));
+            default -> null;
+          };
       if (next == null) {
         foreign.add(Bytes.read(element, element.readableBytes()));
       } else {

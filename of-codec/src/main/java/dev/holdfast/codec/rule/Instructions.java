@@ -4,6 +4,7 @@ import dev.holdfast.codec.match.Bits;
 import dev.holdfast.codec.wire.Bytes;
 import java.util.List;
 import java.util.StringJoiner;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What a rule does, in the order in which a switch does it. OpenFlow allows each instruction once,
@@ -84,5 +85,23 @@ public record Instructions(
     }
     foreign.forEach(instruction -> words.add("foreign(" + instruction + ")"));
     return words.toString();
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Instructions that
+        && gotoTable == that.gotoTable
+        && apply.equals(that.apply)
+        && meter == that.meter
+        && clear == that.clear
+        && write.equals(that.write)
+        && metadata == that.metadata
+        && metadataMask == that.metadataMask
+        && foreign.equals(that.foreign);
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * (31 * apply.hashCode() + write.hashCode()) + Long.hashCode(metadata) + gotoTable;
   }
 }

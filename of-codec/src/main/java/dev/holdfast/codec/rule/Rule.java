@@ -4,6 +4,7 @@ import static com.google.common.base.Preconditions.checkArgument;
 
 import dev.holdfast.codec.match.Match;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A flow entry. It prints as a line that {@code ovs-ofctl add-flow} accepts.
@@ -23,7 +24,20 @@ public record Rule(
     int idleTimeout,
     int hardTimeout) {
   /** What makes two rules the same entry of a switch: adding one replaces the other. */
-  public record Id(int table, int priority, Match match) {}
+  public record Id(int table, int priority, Match match) {
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Id that
+          && table == that.table
+          && priority == that.priority
+          && match.equals(that.match);
+    }
+
+    @Override
+    public int hashCode() {
+      return 31 * match.hashCode() + (table << 16 | priority);
+    }
+  }
 
   public Rule {
     checkArgument(table >>> 8 == 0, "%s is not a table number", table);
@@ -63,6 +77,22 @@ public record Rule(
 
   public Id id() {
     return new Id(table, priority, match);
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Rule that
+        && table == that.table
+        && priority == that.priority
+        && idleTimeout == that.idleTimeout
+        && hardTimeout == that.hardTimeout
+        && match.equals(that.match)
+        && instructions.equals(that.instructions);
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * id().hashCode() + instructions.hashCode();
   }
 
   @Override
