@@ -16,7 +16,7 @@ def pytest_sessionstart():
     if ovs.SANDBOX_MARKER not in os.environ:
         pytest.exit("These tests need the sandbox: run bin/test --network [FILE] [-k NAME]", 2)
     # A daemon that lives for seconds never earns back the optimising compiler's CPU time.
-    os.environ.setdefault("HOLDFAST_JAVA_OPTS", "-XX:TieredStopAtLevel=1")
+    os.environ.setdefault("HOLDFAST_JAVA_OPTS", "-XX:TieredStopAtLevel=1 -Dholdfast.rehearsals=0")
 
 
 def open_lab():

@@ -21,16 +21,15 @@ def test_parallel_links_are_told_apart_and_back_each_other_up(lab):
 
 
 def test_link_added_at_run_time_is_used(lab):
-    # No switch of the old path turns round here. One that does can beat its neighbour's cache.
-    network, daemon = lab.start("grid:1x3")
-    probe = Probe(network.hosts["h1"], network.hosts["h3"])
-    assert probe.path() == ["s1", "s2", "s3"]
+    network, daemon = lab.start("grid:1x4")
+    probe = Probe(network.hosts["h1"], network.hosts["h4"])
+    assert probe.path() == ["s1", "s2", "s3", "s4"]
     mark = probe.mark()
-    network.add_link("s1", "s3")
+    network.add_link("s1", "s4")
     daemon.wait_discovered(network)
-    wait_equal(probe.path, ["s1", "s3"], "the short cut")
+    wait_equal(probe.path, ["s1", "s4"], "the short cut")
     assert probe.stop(since=mark).lost == 0
-    assert len(daemon.hosts()) == 3
+    assert len(daemon.hosts()) == 4
 
 
 @pytest.mark.parametrize("hold, damped", [("1m", True), ("0s", False)])

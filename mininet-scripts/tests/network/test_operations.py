@@ -178,15 +178,15 @@ def test_a_drained_link_is_unplugged_without_loss(network, daemon, api, probe, c
     configure(daemon, config)
     mark = probe.mark()
     assert api("PUT links/s1-s2/drain")["state"] == "drained"
-    wait_equal(probe.path, AROUND, "the way round")
+    assert probe.path() == AROUND
     assert "no other path" in api("PUT links/s3-s4/drain", status=409)["error"]
     with network.cut("s1", "s2"):
         probe.wait_for(100)
-    report = probe.report(since=mark)
-    assert (report.lost, report.duplicates) == (0, 0)
     api("DELETE links/s1:2/drain")
     daemon.wait_discovered(network)
-    wait_equal(probe.path, DIRECT, "the direct path")
+    assert probe.path() == DIRECT
+    report = probe.report(since=mark)
+    assert (report.lost, report.duplicates) == (0, 0)
 
 
 def test_saving_the_file_reloads_it_and_a_bad_file_changes_nothing(network, daemon, probe):

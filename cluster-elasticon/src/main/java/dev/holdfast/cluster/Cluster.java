@@ -1,6 +1,7 @@
 package dev.holdfast.cluster;
 
 import static com.google.common.base.Preconditions.checkState;
+import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Maps;
 import dev.holdfast.cluster.load.Adapter;
@@ -64,6 +65,7 @@ public final class Cluster implements Team, AutoCloseable {
   private final Tunnels tunnels;
   private final Placement placement;
   private final Assigner assigner;
+  private @Nullable Parts attached;
   private @Nullable Enrolment enrolment;
 
   public Cluster(ClusterSettings settings, MeterRegistry metrics) {
@@ -87,6 +89,7 @@ public final class Cluster implements Team, AutoCloseable {
 
   @Override
   public void attach(Parts parts) {
+    attached = parts;
     Attachments attachments = new Attachments(mesh, roster, mastered, parts.apps());
     accepted.addListener(attachments);
     new Orders(mesh, roster, attachments, parts.apps(), store).listen();
@@ -252,9 +255,10 @@ public final class Cluster implements Team, AutoCloseable {
   }
 
   @Override
-  public CompletableFuture<Boolean> isSettled(CompletableFuture<Boolean> own) {
+  public CompletableFuture<Boolean> isSettled() {
     return askLeader(Kind.SETTLED, out -> {})
-        .thenCombine(own, (reply, here) -> here && reply.readBoolean())
+        .thenCombine(
+            requireNonNull(attached).settled().get(), (reply, here) -> here && reply.readBoolean())
         .exceptionally(leaderless -> false);
   }
 

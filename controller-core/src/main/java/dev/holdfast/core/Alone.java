@@ -46,4 +46,9 @@ public final class Alone implements Team {
   public CompletableFuture<Set<DatapathId>> synchronizedSwitches() {
     return requireNonNull(parts).synchronizedSwitches().get();
   }
+
+  @Override
+  public CompletableFuture<Boolean> isSettled() {
+    return requireNonNull(parts).settled().get();
+  }
 }

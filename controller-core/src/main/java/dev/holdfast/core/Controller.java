@@ -3,7 +3,6 @@ package dev.holdfast.core;
 import dev.holdfast.api.settings.Endpoint;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.codec.address.DatapathId;
-import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.core.apps.AppEvents;
 import dev.holdfast.core.apps.AppHost;
 import dev.holdfast.core.apps.Services;
@@ -30,7 +29,6 @@ import dev.holdfast.core.topology.NetworkSettings;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -43,6 +41,7 @@ public final class Controller implements AutoCloseable {
   private final Transport transport = new Transport();
   private final Loop rulesLoop = loops.create("rules");
   private final Loop networkLoop = loops.create("network");
+  private final Loop statisticsLoop = loops.create("statistics");
   private final DesiredState desired = new DesiredState();
   private final Team team;
   private final Connections connections;
@@ -59,9 +58,11 @@ public final class Controller implements AutoCloseable {
     this.team = team;
     ovsdb = Ovsdb.start(databases);
     connections = team.accepted();
-    counters = new SwitchCounters(connections, loops.create("statistics"));
-    reconciler = new Reconciler(desired, () -> apps().layout(), rulesLoop, loops.activity());
-    Programs programs = new Programs(desired, reconciler, rulesLoop);
+    counters = new SwitchCounters(connections, statisticsLoop);
+    reconciler =
+        new Reconciler(
+            desired, () -> apps().layout(), rulesLoop, statisticsLoop, loops.activity(), metrics);
+    Programs programs = new Programs(desired, reconciler, rulesLoop, loops.activity());
     apps =
         new AppHost(
             new Services(
@@ -76,7 +77,14 @@ public final class Controller implements AutoCloseable {
             networkLoop);
     monitor =
         new NetworkMonitor(
-            network, team.planned(), reconciler, counters, apps, networkLoop, loops.activity());
+            network,
+            team.planned(),
+            reconciler,
+            counters,
+            apps,
+            networkLoop,
+            loops.activity(),
+            metrics);
     team.planned().addListener(new SwitchEvents(monitor, networkLoop, metrics));
     team.mastered().addListener(new AppEvents(apps, metrics));
     operations = new Operations(programs, monitor, networkLoop, loops.activity());
@@ -139,7 +147,7 @@ public final class Controller implements AutoCloseable {
 
   /** Gives whether every port's role is known, the apps are idle and every rule is confirmed. */
   public CompletableFuture<Boolean> isSettled() {
-    return team.isSettled(isSettledHere());
+    return team.isSettled();
   }
 
   private CompletableFuture<Boolean> isSettledHere() {
@@ -158,11 +166,6 @@ public final class Controller implements AutoCloseable {
                                 && team.planned().all().stream()
                                     .allMatch(each -> synced.contains(each.id())))));
     return settled;
-  }
-
-  /** Gives the rules that the switch should have, with their owners. */
-  public CompletableFuture<List<DesiredState.Owned<Rule>>> desiredRules(DatapathId id) {
-    return CompletableFuture.supplyAsync(() -> desired.rules(id), rulesLoop);
   }
 
   /** Reads a switch's rules and groups from it. Fails if it is not connected. */

@@ -41,8 +41,6 @@ public interface Team {
   /** Gives the switches that are synchronized, whichever controller writes their rules. */
   CompletableFuture<Set<DatapathId>> synchronizedSwitches();
 
-  /** Gives whether all is settled, where {@code own} is this controller's answer. */
-  default CompletableFuture<Boolean> isSettled(CompletableFuture<Boolean> own) {
-    return own;
-  }
+  /** Gives whether all is settled, here and wherever the rules are written. */
+  CompletableFuture<Boolean> isSettled();
 }

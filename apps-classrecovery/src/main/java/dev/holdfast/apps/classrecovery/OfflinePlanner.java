@@ -40,6 +40,6 @@ final class OfflinePlanner {
     for (Flow flow : flows) {
       rules.addAll(flowRules.compile(flow, router.choose(flow, List.of())).rules());
     }
-    return new Program(rules, List.of());
+    return new Program(rules, List.of(), false);
   }
 }

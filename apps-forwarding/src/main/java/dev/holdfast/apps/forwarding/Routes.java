@@ -4,37 +4,32 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import dev.holdfast.api.app.AppContext;
 import dev.holdfast.api.app.Migration;
+import dev.holdfast.api.flows.Program;
 import dev.holdfast.api.topology.Host;
-import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.api.topology.PathTree;
-import dev.holdfast.api.topology.Port;
-import dev.holdfast.api.topology.PortId;
 import dev.holdfast.api.topology.Switch;
 import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.address.MacAddress;
+import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.codec.wire.Bytes;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps each host's rules in step with the network, planning again only where something moved. */
 final class Routes implements Migration {
   private static final Duration HANDOVER = Duration.ofSeconds(1);
 
-  /** All that a host's program was made from, apart from its demands. */
-  private record Basis(PortId location, PathTree paths, boolean proactive) {}
-
   private final AppContext context;
   private final long proactiveLimit;
-  private final Map<MacAddress, Basis> installed = new HashMap<>();
+  private final Map<MacAddress, Route> installed = new HashMap<>();
   private final Map<DatapathId, PathTree> trees = new HashMap<>();
 
   /** For each host, the switches that have had a packet for it. Packet handlers add to it. */
@@ -79,30 +74,45 @@ final class Routes implements Migration {
   }
 
   private void replan(MacAddress destination) {
-    network.host(destination).filter(host -> !proactive).ifPresent(host -> install(host, true));
+    network
+        .host(destination)
+        .filter(host -> !proactive)
+        .ifPresent(host -> install(host, Change.NONE));
   }
 
   void update(Network changed) {
     Network previous = network;
     network = changed;
     Topology topology = changed.topology();
+    boolean wasProactive = proactive;
     proactive = (long) changed.hosts().size() * topology.switches().size() <= proactiveLimit;
-    boolean staged =
-        context.rules().areProtected() || !onlyLostCarrier(previous.topology(), topology);
+    Change change = Change.NONE;
     if (!topology.equals(previous.topology())) {
+      change = Change.between(previous.topology(), topology, context.statistics());
       trees.clear();
-      topology.switches().stream()
-          .map(Switch::id)
-          .filter(id -> previous.topology().find(id).isEmpty())
-          .forEach(this::inheritDemands);
     }
-    for (Host host : changed.hosts()) {
-      if (!basisOf(host).equals(installed.get(host.mac()))) {
-        install(host, staged);
+    if (!changed.hosts().equals(previous.hosts())) {
+      updateHosts(previous, change);
+    }
+    if (change.gained() || proactive != wasProactive) {
+      for (Host host : changed.hosts()) {
+        install(host, change);
+      }
+    } else if (!change.closed().isEmpty()) {
+      repair(change);
+    }
+    inheritDemands(previous.topology());
+  }
+
+  private void updateHosts(Network previous, Change change) {
+    for (Host host : network.hosts()) {
+      Route route = installed.get(host.mac());
+      if (route == null || !route.host().location().equals(host.location())) {
+        install(host, change);
       }
     }
     for (Host host : previous.hosts()) {
-      if (changed.host(host.mac()).isEmpty()) {
+      if (network.host(host.mac()).isEmpty()) {
         installed.remove(host.mac());
         demands.remove(host.mac());
         context.rules().remove(host.mac());
@@ -110,61 +120,55 @@ final class Routes implements Migration {
     }
   }
 
-  private void inheritDemands(DatapathId source) {
-    context
-        .rules()
-        .inherited(source)
-        .forEach(
-            rule -> RoutePlanner.destination(rule).ifPresent(mac -> sourcesOf(mac).add(source)));
-  }
-
-  /**
-   * When links have only gone, every rule that changes is on a path that crossed one of them. If
-   * they are dead, that traffic is being lost already, and waiting for stages would only lose more
-   * of it.
-   */
-  private static boolean onlyLostCarrier(Topology before, Topology after) {
-    if (after.links().size() >= before.links().size()) {
-      return false;
-    }
-    Set<Link> lost = new HashSet<>(before.links());
-    for (Link link : after.links()) {
-      if (!lost.remove(link)) {
-        return false;
+  /** Losing links changes no path but those that crossed them. */
+  private void repair(Change change) {
+    for (Route route : installed.values()) {
+      if (route.leavesByAny(change.closed())) {
+        install(route.host(), change);
       }
     }
-    for (Link link : lost) {
-      if (isUp(after, link.from()) && isUp(after, link.to())) {
-        return false;
+  }
+
+  /** Keeps the paths that an earlier run had on the switches that are new to this one. */
+  private void inheritDemands(Topology before) {
+    for (Switch each : network.topology().switches()) {
+      if (before.find(each.id()).isEmpty()) {
+        for (Rule rule : context.rules().inherited(each.id())) {
+          Route.destination(rule)
+              .filter(mac -> sourcesOf(mac).add(each.id()))
+              .ifPresent(this::replan);
+        }
       }
     }
-    return true;
   }
 
-  private static boolean isUp(Topology topology, PortId id) {
-    Optional<Port> port = topology.port(id);
-    return port.isPresent() && port.get().up();
-  }
-
-  private void install(Host host, boolean staged) {
-    Basis basis = basisOf(host);
-    installed.put(host.mac(), basis);
+  private void install(Host host, Change change) {
+    Topology topology = network.topology();
     Collection<DatapathId> sources =
-        proactive
-            ? Lists.transform(network.topology().switches(), Switch::id)
-            : sourcesOf(host.mac());
-    context
-        .rules()
-        .install(
-            host.mac(),
-            RoutePlanner.plan(context.pipeline().table(0), host, basis.paths(), sources, staged));
+        proactive ? Lists.transform(topology.switches(), Switch::id) : sourcesOf(host.mac());
+    Route route =
+        Route.plan(
+            host, trees.computeIfAbsent(host.location().switchId(), topology::pathsTo), sources);
+    Route earlier = installed.put(host.mac(), route);
+    if (earlier == null || !earlier.hasSameExits(route)) {
+      context.rules().install(host.mac(), program(route, earlier, change));
+    }
   }
 
-  private Basis basisOf(Host host) {
-    return new Basis(
-        host.location(),
-        trees.computeIfAbsent(host.location().switchId(), network.topology()::pathsTo),
-        proactive);
+  /** Chooses how carefully to go from one route to the next. */
+  private Program program(Route route, @Nullable Route earlier, Change change) {
+    int table = context.pipeline().table(0);
+    boolean isProtected = context.rules().areProtected();
+    // A packet that outruns a new path's rules goes to the controller, which delivers it.
+    if (earlier == null || (change.isEmergency() && !isProtected) || !route.diverts(earlier)) {
+      return route.rules(table, false).build();
+    }
+    Program.Builder rules = route.rules(table, true);
+    boolean stillFlows =
+        earlier.host().location().equals(route.host().location())
+            && (isProtected || !change.failed());
+    return (stillFlows && route.turnsRound(earlier, network.topology()) ? rules.gentle() : rules)
+        .build();
   }
 
   private Set<DatapathId> sourcesOf(MacAddress destination) {

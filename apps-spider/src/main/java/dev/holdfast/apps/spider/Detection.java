@@ -50,7 +50,7 @@ final class Detection {
   /** Takes on the links of a topology, once its switches have the rules that agents rely on. */
   void watch(Topology topology) {
     known = topology;
-    Set<Link> links = topology.links().stream().map(Link::undirected).collect(Collectors.toSet());
+    Set<Link> links = Set.copyOf(topology.undirectedLinks());
     for (Link gone : Sets.difference(watches.keySet(), links).immutableCopy()) {
       requireNonNull(watches.remove(gone)).send(Order.DISARM);
     }

@@ -17,7 +17,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
-import java.util.TreeMap;
 
 /** One round of ElastiCon's load adaptation, Algorithms 1 to 3, as a pure function. */
 public final class Balancer {
@@ -37,13 +36,13 @@ public final class Balancer {
   }
 
   private final ClusterSettings.Balancing settings;
-  private final Map<String, Double> loads = new TreeMap<>();
+  private final Map<String, Double> loads = new LinkedHashMap<>();
   private final Map<Unit, String> places = new LinkedHashMap<>();
 
   private Balancer(
       ClusterSettings.Balancing settings, Collection<String> members, List<Unit> units) {
     this.settings = settings;
-    members.forEach(member -> loads.put(member, 0.0));
+    members.stream().sorted().forEach(member -> loads.put(member, 0.0));
     for (Unit unit : units) {
       places.put(unit, unit.master());
       loads.merge(unit.master(), unit.load(), Double::sum);
@@ -100,8 +99,14 @@ public final class Balancer {
           ImmutableList.sortedCopyOf(Comparator.comparing(this::load), loads.keySet());
       Map.Entry<Unit, String> best = null;
       double bestGain = 0;
+      double idlest = idlestFirst.isEmpty() ? 0 : load(idlestFirst.get(0));
       for (Map.Entry<Unit, String> place : places.entrySet()) {
         Unit unit = place.getKey();
+        // Most units could not beat the best move so far even with the idlest member as their
+        // target.
+        if (unit.load() * (load(place.getValue()) - idlest - unit.load()) <= bestGain) {
+          continue;
+        }
         String target = firstNear(unit, idlestFirst);
         double gap = load(place.getValue()) - load(target);
         // The sum of squared utilisations falls by twice this.

@@ -13,6 +13,7 @@ import dev.holdfast.codec.message.FlowRemoved;
 import dev.holdfast.codec.message.Frame;
 import dev.holdfast.codec.message.Message;
 import dev.holdfast.codec.message.MessageType;
+import dev.holdfast.codec.message.PacketIn;
 import dev.holdfast.core.apps.AppHost;
 import dev.holdfast.core.connection.Connections;
 import dev.holdfast.core.connection.Roles;
@@ -35,12 +36,14 @@ public final class Attachments implements SwitchListener, Attachment.Surrounding
   private final Mesh mesh;
   private final Roster roster;
   private final Connections mastered;
+  private final AppHost apps;
   private final Map<DatapathId, Attachment> attachments = new ConcurrentHashMap<>();
 
   public Attachments(Mesh mesh, Roster roster, Connections mastered, AppHost apps) {
     this.mesh = mesh;
     this.roster = roster;
     this.mastered = mastered;
+    this.apps = apps;
     mastered.routeOthersTo((id, message) -> route(id, message, 0));
     mesh.onMessage(
         Kind.PACKET_OUT,
@@ -52,6 +55,9 @@ public final class Attachments implements SwitchListener, Attachment.Surrounding
         Kind.EXPIRY,
         (from, body) ->
             apps.ruleRemoved(Wire.readSwitch(body), FlowRemoved.decode(Frame.read(body))));
+    mesh.onMessage(
+        Kind.PACKET_IN,
+        (from, body) -> apps.packetArrived(Wire.readSwitch(body), Frame.read(body)));
     mesh.onMessage(
         Kind.TO_SWITCH,
         (from, body) -> {
@@ -124,6 +130,12 @@ public final class Attachments implements SwitchListener, Attachment.Surrounding
           .ifPresent(leader -> mesh.offer(leader, Kind.FROM_SWITCH, envelope(id, frame)));
     }
     mastered.received(connection, frame);
+    // The leader's instance must hear everything, and any member may be the next to lead. This
+    // comes
+    // last, so that a packet-in that cannot be read goes no further.
+    if (frame.type() == MessageType.PACKET_IN && apps.hasOnePlanner(PacketIn.tableOf(frame))) {
+      mesh.peers().forEach(peer -> mesh.offer(peer, Kind.PACKET_IN, envelope(id, frame)));
+    }
   }
 
   @Override

@@ -24,6 +24,7 @@ public enum Kind {
   PACKET_OUT,
   /** From a switch's master to all. */
   EXPIRY,
+  PACKET_IN,
   /** From the leader to all. */
   NETWORK,
   /** To the leader: apps' rules, and word that all of them have been sent. */

@@ -19,6 +19,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
@@ -121,8 +122,10 @@ public final class Roster implements Mesh.Presence {
   }
 
   public void setSeat(DatapathId id, Status.@Nullable Seat seat) {
-    seats.compute(id, (key, old) -> seat);
-    update();
+    if (!Objects.equals(seat, seats.get(id))) {
+      seats.compute(id, (key, old) -> seat);
+      update();
+    }
   }
 
   /**

@@ -34,18 +34,22 @@ final class LeaderUplink implements Uplink {
 
   @Override
   public CompletableFuture<Void> install(Owner owner, long key, Program program) {
-    boolean leadersAlone =
-        owner.slot() == Layout.CORE_SLOT
-            || parts.apps().layout().shares().stream()
-                .anyMatch(share -> share.slot() == owner.slot() && share.needs().hasOnePlanner());
-    return leadersAlone
+    return isLeadersAlone(owner)
         ? CompletableFuture.completedFuture(null)
         : call(Kind.INSTALL, owner, out -> ProgramWire.write(out.writeLong(key), program));
   }
 
   @Override
   public CompletableFuture<Void> write(Owner owner, DatapathId switchId, FlowMod untracked) {
-    return call(Kind.WRITE, owner, out -> untracked.writeTo(Wire.writeSwitch(out, switchId), 0));
+    return isLeadersAlone(owner)
+        ? CompletableFuture.completedFuture(null)
+        : call(Kind.WRITE, owner, out -> untracked.writeTo(Wire.writeSwitch(out, switchId), 0));
+  }
+
+  private boolean isLeadersAlone(Owner owner) {
+    return owner.slot() == Layout.CORE_SLOT
+        || parts.apps().layout().shares().stream()
+            .anyMatch(share -> share.slot() == owner.slot() && share.needs().hasOnePlanner());
   }
 
   @Override

@@ -26,6 +26,7 @@ final class ProgramWire {
         program.groups(),
         (to, entry) ->
             new GroupMod(GroupMod.Command.ADD, entry.value()).writeTo(place(to, entry), 0));
+    out.writeBoolean(program.gentle());
   }
 
   static Program read(ByteBuf in) {
@@ -43,7 +44,8 @@ final class ProgramWire {
                 new Program.Entry<>(
                     from.readInt(),
                     Wire.readSwitch(from),
-                    GroupMod.decode(Frame.read(from)).group())));
+                    GroupMod.decode(Frame.read(from)).group())),
+        in.readBoolean());
   }
 
   private static ByteBuf place(ByteBuf out, Program.Entry<?> entry) {

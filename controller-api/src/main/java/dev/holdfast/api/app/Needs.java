@@ -77,10 +77,10 @@ public final class Needs {
 
   /**
    * Also says that the app's programs depend on what it has seen before, so that two instances
-   * could contradict each other. In a cluster, only the leader's are then installed. Otherwise all
-   * members' are, and for the same rule the latest wins. Packets still go to the instance on their
-   * switch's master, so an app that plans from them must not say this. {@link #protection} implies
-   * this.
+   * could contradict each other. In a cluster, every member's instance then gets all the app's
+   * packets, and only the leader's rules and packets reach the switches. Otherwise a packet goes to
+   * the instance on its switch's master, all members' programs are installed, and for the same rule
+   * the latest wins. {@link #protection} implies this.
    */
   public Needs withOnePlanner() {
     return with(Extra.ONE_PLANNER);

@@ -14,9 +14,11 @@ import java.util.List;
  * and no packet meets a switch that is not ready. Only stages with a change cost a round trip.
  * Within a stage a switch gets its groups first, in the order given, so list a group before those
  * that chain to it.
+ *
+ * @param gentle whether to pause after each stage; see {@link Builder#gentle}
  */
-public record Program(List<Entry<Rule>> rules, List<Entry<Group>> groups) {
-  public static final Program EMPTY = new Program(List.of(), List.of());
+public record Program(List<Entry<Rule>> rules, List<Entry<Group>> groups, boolean gentle) {
+  public static final Program EMPTY = builder().build();
 
   /** A rule or group, and where and when to install it. */
   public record Entry<T>(int stage, DatapathId switchId, T value) {}
@@ -35,6 +37,7 @@ public record Program(List<Entry<Rule>> rules, List<Entry<Group>> groups) {
     private final List<Entry<Rule>> rules = new ArrayList<>();
     private final List<Entry<Group>> groups = new ArrayList<>();
     private int stage;
+    private boolean gentle;
 
     private Builder() {}
 
@@ -54,8 +57,18 @@ public record Program(List<Entry<Rule>> rules, List<Entry<Group>> groups) {
       return this;
     }
 
+    /**
+     * Has the controller pause after each stage, for packets that are on their way and for switches
+     * that confirm a rule before their caches follow it. Use it to turn traffic round that still
+     * flows.
+     */
+    public Builder gentle() {
+      gentle = true;
+      return this;
+    }
+
     public Program build() {
-      return new Program(rules, groups);
+      return new Program(rules, groups, gentle);
     }
   }
 }

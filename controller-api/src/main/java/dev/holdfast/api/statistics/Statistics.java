@@ -19,7 +19,8 @@ public interface Statistics {
 
   /**
    * Returns when the controller last had reason to think that a lately lost link worked: when a
-   * switch reported the loss or, if none did, when the last probe crossed.
+   * switch reported the loss or, if none did, when the last probe crossed. It is empty for a link
+   * that is back, or was only drained.
    */
   Optional<Instant> lastAlive(Link link);
 

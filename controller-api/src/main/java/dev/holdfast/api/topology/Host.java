@@ -8,6 +8,7 @@ import java.util.List;
 /** A host, where it is plugged in, and the IP addresses from which it has lately sent, in order. */
 public record Host(MacAddress mac, PortId location, List<IpAddress> addresses) {
   public Host {
-    addresses = ImmutableList.sortedCopyOf(addresses);
+    addresses =
+        addresses.size() > 1 ? ImmutableList.sortedCopyOf(addresses) : List.copyOf(addresses);
   }
 }

@@ -1,5 +1,7 @@
 package dev.holdfast.api.topology;
 
+import org.jspecify.annotations.Nullable;
+
 /** One direction of a link between two switches. */
 public record Link(PortId from, PortId to) implements Comparable<Link> {
   public Link reversed() {
@@ -20,5 +22,15 @@ public record Link(PortId from, PortId to) implements Comparable<Link> {
   @Override
   public String toString() {
     return from + "->" + to;
+  }
+
+  @Override
+  public boolean equals(@Nullable Object other) {
+    return other instanceof Link that && from.equals(that.from) && to.equals(that.to);
+  }
+
+  @Override
+  public int hashCode() {
+    return 31 * from.hashCode() + to.hashCode();
   }
 }

@@ -15,23 +15,24 @@ public final class Network {
   public static final Network EMPTY = new Network(Topology.EMPTY, List.of());
 
   private final Topology topology;
-  private final ImmutableMap<MacAddress, Host> hosts;
+  private final List<Host> hosts;
+  private final ImmutableMap<MacAddress, Host> byAddress;
 
   public Network(Topology topology, Collection<Host> hosts) {
-    this(
-        topology,
-        Maps.uniqueIndex(
-            ImmutableList.sortedCopyOf(Comparator.comparing(Host::mac), hosts), Host::mac));
+    this.topology = topology;
+    this.hosts = ImmutableList.sortedCopyOf(Comparator.comparing(Host::mac), hosts);
+    byAddress = Maps.uniqueIndex(this.hosts, Host::mac);
   }
 
-  private Network(Topology topology, ImmutableMap<MacAddress, Host> hosts) {
+  private Network(Topology topology, Network other) {
     this.topology = topology;
-    this.hosts = hosts;
+    hosts = other.hosts;
+    byAddress = other.byAddress;
   }
 
   /** Returns the same hosts on another topology, which must still have their switches. */
   public Network with(Topology changed) {
-    return new Network(changed, hosts);
+    return new Network(changed, this);
   }
 
   public Topology topology() {
@@ -40,11 +41,11 @@ public final class Network {
 
   /** Returns the hosts in order of MAC address. */
   public List<Host> hosts() {
-    return hosts.values().asList();
+    return hosts;
   }
 
   public Optional<Host> host(MacAddress mac) {
-    return Optional.ofNullable(hosts.get(mac));
+    return Optional.ofNullable(byAddress.get(mac));
   }
 
   /** Finds the first host that has sent from the address. This searches all hosts. */

@@ -38,11 +38,14 @@ public final class PathTree {
   private @Nullable Link chooseHop(int index) {
     int[] neighbours = topology.neighbours(index);
     Link best = null;
+    long bestRank = 0;
     for (int i = 0; i < neighbours.length; i++) {
       if (hops[neighbours[i]] == hops[index] - 1) {
         Link candidate = topology.link(index, i);
-        if (best == null || rank(candidate) > rank(best)) {
+        long rank = rank(candidate);
+        if (best == null || rank > bestRank) {
           best = candidate;
+          bestRank = rank;
         }
       }
     }

@@ -1,22 +1,23 @@
 package dev.holdfast.api.topology;
 
 import static com.google.common.base.Preconditions.checkArgument;
+import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Collections2;
 import com.google.common.collect.ImmutableList;
+import com.google.common.collect.ImmutableSortedSet;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.rule.Ports;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,44 +28,57 @@ public final class Topology {
   public static final Topology EMPTY = of(List.of(), List.of());
 
   private final List<Switch> switches;
-  private final Map<DatapathId, Integer> indexes = new HashMap<>();
+  private final Map<DatapathId, Integer> indexes;
   private final List<Link> links;
   private final List<List<Link>> outgoing;
   private final int[][] neighbours;
   private final int[] parts;
 
-  private Topology(List<Switch> switches, List<Link> links) {
+  private Topology(
+      List<Switch> switches,
+      Map<DatapathId, Integer> indexes,
+      List<Link> links,
+      List<List<Link>> outgoing,
+      int[][] neighbours) {
     this.switches = switches;
+    this.indexes = indexes;
     this.links = links;
-    List<List<Link>> bySwitch = new ArrayList<>();
-    for (Switch each : switches) {
-      checkArgument(
-          indexes.put(each.id(), indexes.size()) == null, "two switches are %s", each.id());
-      bySwitch.add(new ArrayList<>());
-    }
-    for (Link link : links) {
-      int from = indexOf(link.from().switchId());
-      checkArgument(from >= 0, "link %s ends at an unknown switch", link);
-      bySwitch.get(from).add(link);
-    }
-    outgoing = bySwitch.stream().map(List::copyOf).toList();
-    neighbours = new int[switches.size()][];
-    Arrays.setAll(
-        neighbours,
-        i -> outgoing.get(i).stream().mapToInt(link -> indexOf(link.to().switchId())).toArray());
+    this.outgoing = outgoing;
+    this.neighbours = neighbours;
     parts = new int[switches.size()];
     labelParts();
   }
 
   /** Builds a topology. It is enough to give each link in one direction. */
   public static Topology of(Collection<Switch> switches, Collection<Link> links) {
-    return new Topology(
-        ImmutableList.sortedCopyOf(Comparator.comparing(Switch::id), switches),
-        links.stream()
-            .flatMap(link -> Stream.of(link, link.reversed()))
-            .sorted()
-            .distinct()
-            .toList());
+    List<Switch> ordered = ImmutableList.sortedCopyOf(Comparator.comparing(Switch::id), switches);
+    Map<DatapathId, Integer> indexes = new HashMap<>();
+    List<List<Link>> outgoing = new ArrayList<>();
+    for (Switch each : ordered) {
+      checkArgument(
+          indexes.put(each.id(), indexes.size()) == null, "two switches are %s", each.id());
+      outgoing.add(new ArrayList<>());
+    }
+    List<Link> both = new ArrayList<>(links);
+    links.forEach(link -> both.add(link.reversed()));
+    List<Link> directed = ImmutableSortedSet.copyOf(both).asList();
+    for (Link link : directed) {
+      int from = indexes.getOrDefault(link.from().switchId(), -1);
+      checkArgument(from >= 0, "link %s ends at an unknown switch", link);
+      outgoing.get(from).add(link);
+    }
+    outgoing.replaceAll(ImmutableList::copyOf);
+    int[][] neighbours = new int[ordered.size()][];
+    Arrays.setAll(neighbours, i -> farEnds(outgoing.get(i), indexes));
+    return new Topology(ordered, indexes, directed, outgoing, neighbours);
+  }
+
+  private static int[] farEnds(List<Link> links, Map<DatapathId, Integer> indexes) {
+    int[] ends = new int[links.size()];
+    for (int i = 0; i < ends.length; i++) {
+      ends[i] = requireNonNull(indexes.get(links.get(i).to().switchId()));
+    }
+    return ends;
   }
 
   /** Returns the switches in order of datapath id. */
@@ -114,9 +128,47 @@ public final class Topology {
 
   /** Returns this topology as it would be with the links gone, in both directions. */
   public Topology without(Collection<Link> failed) {
-    Set<Link> gone = failed.stream().map(Link::undirected).collect(Collectors.toSet());
+    List<Link> left = new ArrayList<>(links);
+    List<List<Link>> leftOutgoing = new ArrayList<>(outgoing);
+    int[][] leftNeighbours = neighbours.clone();
+    for (Link link : failed) {
+      for (Link direction : List.of(link, link.reversed())) {
+        int position = Collections.binarySearch(left, direction);
+        if (position >= 0) {
+          left.remove(position);
+          int from = indexOf(direction.from().switchId());
+          List<Link> own = new ArrayList<>(leftOutgoing.get(from));
+          own.remove(direction);
+          leftOutgoing.set(from, ImmutableList.copyOf(own));
+          leftNeighbours[from] = farEnds(own, indexes);
+        }
+      }
+    }
     return new Topology(
-        switches, links.stream().filter(link -> !gone.contains(link.undirected())).toList());
+        switches, indexes, Collections.unmodifiableList(left), leftOutgoing, leftNeighbours);
+  }
+
+  /** Returns this topology with other descriptions of some of its switches. */
+  public Topology with(Collection<Switch> changed) {
+    List<Switch> all = new ArrayList<>(switches);
+    for (Switch each : changed) {
+      checkArgument(indexOf(each.id()) >= 0, "there is no switch %s", each.id());
+      all.set(indexOf(each.id()), each);
+    }
+    return new Topology(Collections.unmodifiableList(all), indexes, links, outgoing, neighbours);
+  }
+
+  /** Returns the links, in both directions, that this topology has and the other lacks. */
+  public List<Link> linksMissingFrom(Topology other) {
+    List<Link> missing = new ArrayList<>();
+    for (int i = 0; i < outgoing.size(); i++) {
+      List<Link> theirs =
+          indexes == other.indexes ? other.outgoing.get(i) : other.linksFrom(switches.get(i).id());
+      if (!outgoing.get(i).equals(theirs)) {
+        missing.addAll(Collections2.filter(outgoing.get(i), link -> !theirs.contains(link)));
+      }
+    }
+    return missing;
   }
 
   /** Names a switch for a person: by its bridge's name, if that is known. */
@@ -178,6 +230,7 @@ public final class Topology {
   @Override
   public boolean equals(@Nullable Object other) {
     return other instanceof Topology that
+        && links.size() == that.links.size()
         && links.equals(that.links)
         && switches.equals(that.switches);
   }

@@ -82,4 +82,25 @@ class TopologyTest {
                     leaf -> topology.pathsTo(id(leaf)).next(id(0)).orElseThrow().from().number()))
         .contains(1, 2);
   }
+
+  @Property(tries = 200)
+  void amendingGivesWhatBuildingDoes(@ForAll long seed) {
+    Topology whole = random(seed);
+    List<Link> links = whole.undirectedLinks();
+    Switch renamed = new Switch(id(3), "other", List.of());
+    Topology amended = whole.without(links.subList(0, 5)).with(List.of(renamed));
+    Topology built =
+        Topology.of(
+            whole.switches().stream()
+                .map(each -> each.id().equals(id(3)) ? renamed : each)
+                .toList(),
+            links.subList(5, links.size()));
+    assertThat(amended).isEqualTo(built);
+    assertThat(amended.pathsTo(id(0))).isEqualTo(built.pathsTo(id(0)));
+    assertThat(whole.linksMissingFrom(amended))
+        .isEqualTo(whole.linksMissingFrom(built))
+        .hasSize(10)
+        .containsAll(links.subList(0, 5));
+    assertThat(amended.linksMissingFrom(whole)).isEmpty();
+  }
 }

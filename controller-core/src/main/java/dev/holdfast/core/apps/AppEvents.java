@@ -1,13 +1,9 @@
 package dev.holdfast.core.apps;
 
-import dev.holdfast.api.packets.Arrival;
-import dev.holdfast.api.topology.PortId;
 import dev.holdfast.codec.message.ErrorMessage;
 import dev.holdfast.codec.message.FlowRemoved;
 import dev.holdfast.codec.message.Frame;
 import dev.holdfast.codec.message.MessageType;
-import dev.holdfast.codec.message.PacketIn;
-import dev.holdfast.codec.packet.Packet;
 import dev.holdfast.core.connection.SwitchConnection;
 import dev.holdfast.core.connection.SwitchListener;
 import dev.holdfast.core.loop.RepeatLog;
@@ -50,16 +46,8 @@ public final class AppEvents implements SwitchListener {
 
   private void packetIn(SwitchConnection connection, Frame frame) {
     packets.increment();
-    if (SwitchEvents.isForCore(frame)) {
-      return;
-    }
-    PacketIn message = PacketIn.decode(frame);
-    if (message.data().length() >= Packet.MIN_LENGTH) {
-      apps.packetArrived(
-          new Arrival(
-              new PortId(connection.id(), message.inPort()),
-              message.table(),
-              new Packet(message.data())));
+    if (!SwitchEvents.isForCore(frame)) {
+      apps.packetArrived(connection.id(), frame);
     }
   }
 }

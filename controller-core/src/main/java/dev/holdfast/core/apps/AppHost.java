@@ -7,9 +7,13 @@ import com.google.common.collect.Maps;
 import dev.holdfast.api.flows.Pipeline;
 import dev.holdfast.api.packets.Arrival;
 import dev.holdfast.api.topology.Network;
+import dev.holdfast.api.topology.PortId;
 import dev.holdfast.api.topology.Switch;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.message.FlowRemoved;
+import dev.holdfast.codec.message.Frame;
+import dev.holdfast.codec.message.PacketIn;
+import dev.holdfast.codec.packet.Packet;
 import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.codec.wire.Bytes;
 import dev.holdfast.core.flows.Owner;
@@ -60,7 +64,8 @@ public final class AppHost {
   public AppHost(Services services, Loop loop) {
     this.services = services;
     this.loop = loop;
-    shared = new SharedRules(services.programs());
+    shared =
+        new SharedRules(services.programs(), loop, services.loops().activity(), services.isLive());
     delivery = new Delivery(this::network, services.sender());
   }
 
@@ -244,13 +249,32 @@ public final class AppHost {
    * Completes on the loop once the switches admit packets at the latest snapshot's fabric ports.
    */
   public CompletableFuture<Void> whenFabricInstalled() {
-    return shared.whenFabricInstalled(loop);
+    return shared.whenFabricInstalled();
   }
 
   /** Stops the apps and leaves their rules on the switches. */
   public CompletableFuture<Void> stopAll() {
     return Futures.submit(
         loop, () -> Futures.allOf(running.stream().map(app -> app.stop(loop)).toList()));
+  }
+
+  /**
+   * Returns whether the table is that of an app {@linkplain Needs#withOnePlanner with one planner}.
+   */
+  public boolean hasOnePlanner(int table) {
+    RunningApp app = ownerOf(table);
+    return app != null && app.hasOnePlanner;
+  }
+
+  public void packetArrived(DatapathId switchId, Frame packetIn) {
+    Bytes data = PacketIn.dataOf(packetIn);
+    if (data.length() >= Packet.MIN_LENGTH) {
+      packetArrived(
+          new Arrival(
+              new PortId(switchId, PacketIn.inPortOf(packetIn)),
+              PacketIn.tableOf(packetIn),
+              new Packet(data)));
+    }
   }
 
   /** Hands a packet to the app whose table sent it, on the calling thread. */

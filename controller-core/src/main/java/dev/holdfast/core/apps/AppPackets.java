@@ -22,6 +22,7 @@ final class AppPackets implements Packets {
   private static final int MAX_QUEUED = 4096;
 
   private final String name;
+  private final boolean hasOnePlanner;
   private final Services services;
   private final Delivery delivery;
   private final Loop loop;
@@ -30,8 +31,9 @@ final class AppPackets implements Packets {
   private volatile boolean quarantined;
   private volatile boolean stopped;
 
-  AppPackets(String name, Services services, Delivery delivery, Loop loop) {
+  AppPackets(String name, boolean hasOnePlanner, Services services, Delivery delivery, Loop loop) {
     this.name = name;
+    this.hasOnePlanner = hasOnePlanner;
     this.services = services;
     this.delivery = delivery;
     this.loop = loop;
@@ -44,16 +46,20 @@ final class AppPackets implements Packets {
 
   @Override
   public void send(PortId inPort, List<Action> actions, Packet packet) {
-    if (!stopped) {
+    if (maySend()) {
       services.sender().accept(inPort.switchId(), PacketOut.of(inPort.number(), actions, packet));
     }
   }
 
   @Override
   public void deliver(Arrival arrival) {
-    if (!stopped) {
+    if (maySend()) {
       delivery.deliver(arrival);
     }
+  }
+
+  private boolean maySend() {
+    return !stopped && !(hasOnePlanner && services.programs().followsLeader());
   }
 
   void stop() {

@@ -45,6 +45,7 @@ final class RunningApp implements AppContext {
   final Owner owner;
   final AppRules rules;
   final AppPackets packets;
+  final boolean hasOnePlanner;
 
   private final Services services;
   private final Supplier<Network> network;
@@ -68,7 +69,8 @@ final class RunningApp implements AppContext {
     owner = new Owner(name, share.slot(), !share.needs().protectsItself());
     loop = services.loops().create("app " + name);
     rules = new AppRules(owner, share, services, loop);
-    packets = new AppPackets(name, services, delivery, loop);
+    hasOnePlanner = share.needs().hasOnePlanner();
+    packets = new AppPackets(name, hasOnePlanner, services, delivery, loop);
     statistics = new AppStatistics(services.counters(), share.slot(), loop);
     Optional<Ovsdb.Client> client = services.ovsdb().map(Ovsdb::open);
     client.ifPresent(opened -> stopTasks.add(opened::close));
@@ -81,7 +83,9 @@ final class RunningApp implements AppContext {
         () -> {
           try {
             share.app().start(this);
-            LOG.info("Started app {}", owner.name());
+            if (services.isLive()) {
+              LOG.info("Started app {}", owner.name());
+            }
           } catch (RuntimeException | LinkageError | AssertionError e) {
             if (!services.isLive()) {
               throw e;

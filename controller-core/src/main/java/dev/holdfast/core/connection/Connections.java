@@ -27,6 +27,7 @@ public final class Connections {
   final Counter skipped;
   final Counter shed;
   final boolean shared;
+  final Overload overload;
 
   /** Ids in use, from the middle of a handshake until the connection closes. */
   private final Map<DatapathId, SwitchConnection> reserved = new ConcurrentHashMap<>();
@@ -45,6 +46,7 @@ public final class Connections {
    */
   public Connections(MeterRegistry metrics, boolean shared) {
     this.shared = shared;
+    overload = new Overload(metrics);
     skipped = metrics.counter("holdfast.messages.skipped");
     shed = metrics.counter("holdfast.packets.dropped", "reason", "switch-behind");
   }

@@ -45,6 +45,7 @@ public final class OpenFlowServer {
             LOG.info("Switch {} disconnected", connection.name());
           }
         });
+    connections.overload.configure(settings);
     SslContext tls = settings.tls().isPresent() ? TlsFiles.load(settings.tls().get()) : null;
     InetSocketAddress address = settings.listen().resolve();
     String failure = "cannot listen for switches on " + settings.listen() + ": ";

@@ -38,6 +38,7 @@ public final class SwitchConnection {
 
   final Outbox outbox;
   final Requests requests;
+  final Pace pace;
 
   private final Channel channel;
   private final String peer;
@@ -48,13 +49,14 @@ public final class SwitchConnection {
   private volatile ImmutableMap<Integer, PortDescription> ports = ImmutableMap.of();
   private boolean dropped;
 
-  SwitchConnection(Channel channel) {
+  SwitchConnection(Channel channel, Overload overload) {
     this.channel = channel;
     peer =
         channel.remoteAddress() instanceof InetSocketAddress address
             ? address.getHostString()
             : "its master";
-    outbox = new Outbox(channel);
+    pace = new Pace(this, overload);
+    outbox = new Outbox(channel, pace, this::drop);
     requests = new Requests(channel, this::drop);
   }
 

@@ -8,6 +8,7 @@ import dev.holdfast.codec.message.FrameDecoder;
 import dev.holdfast.codec.message.Hello;
 import dev.holdfast.codec.message.Message;
 import dev.holdfast.codec.message.MessageType;
+import dev.holdfast.codec.message.PacketIn;
 import dev.holdfast.codec.wire.Bytes;
 import dev.holdfast.codec.wire.MalformedMessageException;
 import dev.holdfast.core.loop.RepeatLog;
@@ -32,6 +33,8 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
   static final Duration HANDSHAKE_TIMEOUT = Duration.ofSeconds(10);
   private static final Logger LOG = LoggerFactory.getLogger(SwitchHandler.class);
 
+  private static final int PROBE_TABLE = 0;
+
   private enum State {
     AWAITING_HELLO,
     HANDSHAKING,
@@ -50,7 +53,7 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
 
   /** Adds all that an OpenFlow connection needs to the end of the channel's pipeline. */
   static void install(Channel channel, Connections connections, Duration echoInterval) {
-    SwitchConnection connection = new SwitchConnection(channel);
+    SwitchConnection connection = new SwitchConnection(channel, connections.overload);
     channel
         .pipeline()
         .addLast(
@@ -164,11 +167,22 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
           connection);
       state = State.DEMOTED;
       connections.disconnected(connection);
-    } else if (frame.type() == MessageType.PACKET_IN && !connection.channel().isWritable()) {
-      connections.shed.increment();
-    } else {
+    } else if (frame.type() != MessageType.PACKET_IN || admits(frame)) {
       connections.received(connection, frame);
     }
+  }
+
+  /** Probes are never dropped here: their loss would take the links with it. */
+  private boolean admits(Frame packetIn) {
+    connection.pace.count();
+    if (PacketIn.tableOf(packetIn) == PROBE_TABLE) {
+      return true;
+    }
+    if (!connection.channel().isWritable()) {
+      connections.shed.increment();
+      return false;
+    }
+    return connection.pace.admits(packetIn);
   }
 
   @Override

@@ -101,11 +101,11 @@ public final class Audit {
     Map<Long, Owned<Rule>> unseen = new HashMap<>();
     List<Owned<Rule>> wrong = new ArrayList<>();
     for (Owned<Rule> owned : wanted) {
-      long cookie = owned.owner().cookieFor(owned.value());
+
       FlowStats found = present.remove(owned.value().id());
       if (found == null) {
-        unseen.put(cookie, owned);
-      } else if (found.cookie() != cookie || !found.rule().equals(owned.value())) {
+        unseen.put(owned.owner().cookieFor(owned.value()), owned);
+      } else if (!owned.owner().tracks(found.cookie()) || !found.rule().equals(owned.value())) {
         wrong.add(owned);
       }
     }

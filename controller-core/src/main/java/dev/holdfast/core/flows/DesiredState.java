@@ -27,7 +27,17 @@ public final class DesiredState {
   public record Owned<T>(Owner owner, T value) {}
 
   private final Map<DatapathId, DesiredTables> switches = new HashMap<>();
+  private final boolean makesMessages;
   private OutputRewriter rewriter = OutputRewriter.NONE;
+
+  public DesiredState() {
+    this(true);
+  }
+
+  /** With no switches to tell, {@code makesMessages} can be false, which spares much work. */
+  public DesiredState(boolean makesMessages) {
+    this.makesMessages = makesMessages;
+  }
 
   public List<Owned<Rule>> rules(DatapathId switchId) {
     return entries(switchId, Rule.class);
@@ -66,23 +76,28 @@ public final class DesiredState {
   }
 
   /** Claims or withdraws an entry. Returns the message for the switch, or null if none is due. */
-  @Nullable Message set(Holding holder, Program.Entry<?> entry, boolean wanted) {
+  @Nullable Message set(Holding holder, Program.Entry<?> entry, boolean wanted, boolean announce) {
     DatapathId switchId = entry.switchId();
     DesiredTables tables = switches.computeIfAbsent(switchId, id -> new DesiredTables());
     Object id = DesiredTables.idOf(entry.value());
     Claim before = tables.get(id);
     // Encoding comes first: an entry that cannot be sent must not become what audits try to send.
     Message message =
-        wanted ? change(switchId, before, new Claim(holder, entry.value(), null)) : null;
+        wanted && announce
+            ? change(switchId, before, new Claim(holder, entry.value(), null))
+            : null;
     Claim after = tables.set(holder, id, wanted ? entry.value() : null);
     if (tables.inForce().isEmpty()) {
       switches.remove(switchId);
     }
-    return wanted ? message : change(switchId, before, after);
+    return wanted || !announce ? message : change(switchId, before, after);
   }
 
   private @Nullable Message change(
       DatapathId switchId, @Nullable Claim before, @Nullable Claim after) {
+    if (!makesMessages) {
+      return null;
+    }
     if (after == null) {
       return before == null
           ? null
@@ -101,6 +116,10 @@ public final class DesiredState {
   /** Changes the rewriter. Returns the messages that this takes, groups first. */
   Map<DatapathId, List<Message>> rewriteWith(OutputRewriter replacement) {
     Map<DatapathId, List<Message>> changes = new HashMap<>();
+    if (!makesMessages) {
+      rewriter = replacement;
+      return changes;
+    }
     switches.forEach(
         (switchId, tables) -> {
           for (Claim claim : tables.inForce()) {

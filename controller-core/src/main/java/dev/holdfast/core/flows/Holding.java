@@ -1,18 +1,17 @@
 package dev.holdfast.core.flows;
 
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
-import dev.holdfast.api.app.Cancellable;
 import dev.holdfast.api.flows.Program;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.message.Message;
 import dev.holdfast.codec.rule.Group;
+import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
+import dev.holdfast.core.pipeline.Layout;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,18 +20,32 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What one key of one owner holds, and its way from one program to the next. Rules loop only. */
 final class Holding {
   /** How long a stage waits for its switches. One that hangs must not hold up a repair. */
   static final Duration STAGE_PATIENCE = Duration.ofMillis(500);
 
+  /** The pause in a gentle program. With none, turning a path round lost up to 32 ms of traffic. */
+  static final Duration STAGE_PAUSE = Duration.ofMillis(100);
+
+  private static final CompletableFuture<Void> OVER = CompletableFuture.completedFuture(null);
   private static final AtomicLong SERIALS = new AtomicLong();
 
   private record Place(DatapathId switchId, Object id) {
     static Place of(Program.Entry<?> entry) {
       return new Place(entry.switchId(), DesiredTables.idOf(entry.value()));
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+      return other instanceof Place that && switchId.equals(that.switchId) && id.equals(that.id);
+    }
+
+    @Override
+    public int hashCode() {
+      return 8191 * switchId.hashCode() + id.hashCode();
     }
   }
 
@@ -44,21 +57,24 @@ final class Holding {
   private final DesiredState desired;
   private final Writer writer;
   private final Loop loop;
+  private final Activity activity;
   private final Queue<Step> steps = new ArrayDeque<>(2);
   private Program program = Program.EMPTY;
 
   /** Entries of earlier programs that may still be claimed, rules before their groups. */
   private List<Program.Entry<?>> stale = List.of();
 
-  private CompletableFuture<Void> result = CompletableFuture.completedFuture(null);
-  private List<CompletableFuture<Void>> writes = new ArrayList<>();
+  private CompletableFuture<Void> result = OVER;
+  private final List<CompletableFuture<Void>> writes = new ArrayList<>();
+  private CompletableFuture<Void> pause = OVER;
   private boolean waiting;
 
-  Holding(Owner owner, DesiredState desired, Writer writer, Loop loop) {
+  Holding(Owner owner, DesiredState desired, Writer writer, Loop loop, Activity activity) {
     this.owner = owner;
     this.desired = desired;
     this.writer = writer;
     this.loop = loop;
+    this.activity = activity;
   }
 
   Program program() {
@@ -66,38 +82,19 @@ final class Holding {
   }
 
   boolean isEmpty() {
-    return program.equals(Program.EMPTY) && stale.isEmpty();
+    return program.rules().isEmpty() && program.groups().isEmpty() && stale.isEmpty();
   }
 
   /** Heads for the program from wherever an earlier change has got to. */
   CompletableFuture<Void> change(Program target) {
     CompletableFuture<Void> replaced = steps.isEmpty() && !waiting ? null : result;
-    SortedMap<Integer, List<Program.Entry<?>>> stages = new TreeMap<>();
-    Map<Place, Program.Entry<?>> wanted = new LinkedHashMap<>();
-    for (Program.Entry<?> entry : Iterables.concat(target.groups(), target.rules())) {
-      wanted.put(Place.of(entry), entry);
-    }
-    for (Program.Entry<?> entry : wanted.values()) {
-      if (!desired.holds(this, entry)) {
-        stages.computeIfAbsent(entry.stage(), stage -> new ArrayList<>()).add(entry);
-      }
-    }
-    stale =
-        Stream.of(stale, program.rules(), Lists.reverse(program.groups()))
-            .<Program.Entry<?>>flatMap(List::stream)
-            .filter(entry -> !wanted.containsKey(Place.of(entry)))
-            .sorted(Comparator.comparing(entry -> entry.value() instanceof Group))
-            .toList();
-    program = target;
-    steps.clear();
-    stages.values().forEach(entries -> steps.add(new Step(entries, true)));
-    if (!stale.isEmpty()) {
-      steps.add(new Step(stale, false));
-    }
+    plan(target);
     CompletableFuture<Void> mine = new CompletableFuture<>();
     result = mine;
     if (!waiting) {
       advance();
+    } else if (!target.gentle()) {
+      pause.complete(null);
     }
     if (replaced != null) {
       replaced.complete(null);
@@ -105,29 +102,73 @@ final class Holding {
     return mine;
   }
 
+  private void plan(Program target) {
+    Map<Place, Program.Entry<?>> wanted = new LinkedHashMap<>();
+    for (Program.Entry<?> entry : target.groups()) {
+      wanted.put(Place.of(entry), entry);
+    }
+    for (Program.Entry<?> entry : target.rules()) {
+      wanted.put(Place.of(entry), entry);
+    }
+    SortedMap<Integer, List<Program.Entry<?>>> stages = new TreeMap<>();
+    boolean fresh = isEmpty();
+    for (Program.Entry<?> entry : wanted.values()) {
+      if (fresh || !desired.holds(this, entry)) {
+        stages.computeIfAbsent(entry.stage(), stage -> new ArrayList<>()).add(entry);
+      }
+    }
+    List<Program.Entry<?>> unwanted = new ArrayList<>(stale);
+    unwanted.addAll(program.rules());
+    unwanted.addAll(Lists.reverse(program.groups()));
+    unwanted.removeIf(entry -> wanted.containsKey(Place.of(entry)));
+    unwanted.sort(
+        (a, b) -> Boolean.compare(a.value() instanceof Group, b.value() instanceof Group));
+    stale = unwanted.isEmpty() ? List.of() : unwanted;
+    program = target;
+    steps.clear();
+    for (List<Program.Entry<?>> entries : stages.values()) {
+      steps.add(new Step(entries, true));
+    }
+    if (!stale.isEmpty()) {
+      steps.add(new Step(stale, false));
+    }
+  }
+
   private void advance() {
     waiting = false;
     for (Step step = steps.poll(); step != null; step = steps.poll()) {
       CompletableFuture<Void> confirmed = take(step);
-      writes.add(confirmed);
+      if (!confirmed.isDone() || confirmed.isCompletedExceptionally()) {
+        writes.add(confirmed);
+      }
       if (!confirmed.isDone() && !steps.isEmpty()) {
         waiting = true;
-        CompletableFuture<Void> proceed = new CompletableFuture<>();
-        Cancellable patience = loop.after(STAGE_PATIENCE, () -> proceed.complete(null));
-        confirmed.whenComplete((done, failure) -> proceed.complete(null));
-        proceed.thenRun(
-            () -> {
-              patience.cancel();
-              advance();
-            });
+        Futures.atMost(STAGE_PATIENCE, loop, confirmed).thenRun(this::stageEnded);
         return;
       }
     }
     // Writes still under way stay in the list, so the next change's future covers them too.
     CompletableFuture<Void> all = Futures.allOf(writes);
-    writes =
-        new ArrayList<>(all.isDone() ? List.of() : List.of(all.exceptionally(failure -> null)));
+    writes.clear();
+    if (!all.isDone()) {
+      writes.add(all.exceptionally(failure -> null));
+    }
     Futures.forward(all, result);
+  }
+
+  private void stageEnded() {
+    if (!program.gentle()) {
+      advance();
+      return;
+    }
+    activity.begin();
+    pause = new CompletableFuture<>();
+    Futures.atMost(STAGE_PAUSE, loop, pause)
+        .thenRun(
+            () -> {
+              advance();
+              activity.end();
+            });
   }
 
   private CompletableFuture<Void> take(Step step) {
@@ -135,7 +176,10 @@ final class Holding {
     List<CompletableFuture<Void>> sent = new ArrayList<>();
     for (Program.Entry<?> entry : step.entries()) {
       try {
-        Message message = desired.set(this, entry, step.wanted());
+        // Making its message also checks an app's rule, which the core's own do not need.
+        boolean announce =
+            owner.slot() != Layout.CORE_SLOT || writer.takesChanges(entry.switchId());
+        Message message = desired.set(this, entry, step.wanted(), announce);
         if (message != null) {
           messages.computeIfAbsent(entry.switchId(), id -> new ArrayList<>(2)).add(message);
         }

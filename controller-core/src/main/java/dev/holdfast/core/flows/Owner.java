@@ -3,7 +3,8 @@ package dev.holdfast.core.flows;
 import com.google.common.hash.Hashing;
 import dev.holdfast.codec.message.FlowMod;
 import dev.holdfast.codec.rule.Rule;
-import dev.holdfast.codec.wire.Bytes;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 
 /**
  * One run of an app, or the core, as the holder of rules. Its slot is the same on every run.
@@ -19,6 +20,7 @@ public final class Owner {
   public static final int FIRST_GROUP = 0xf0000000;
 
   private static final long UNTRACKED = 1L << 47;
+  private static final ThreadLocal<ByteBuf> SCRATCH = ThreadLocal.withInitial(Unpooled::buffer);
 
   private final String name;
   private final int slot;
@@ -54,9 +56,18 @@ public final class Owner {
     return rewritable;
   }
 
+  /** Returns whether the cookie is that of a rule in a program of this slot. */
+  boolean tracks(long cookie) {
+    return (cookie & (COOKIE_MASK | UNTRACKED)) == cookiePrefix(slot);
+  }
+
   long cookieFor(Rule rule) {
-    Bytes encoded = Bytes.build(FlowMod.add(rule, 0, 0)::writeBody);
-    return cookiePrefix(slot)
-        | (Hashing.farmHashFingerprint64().hashBytes(encoded.toArray()).asLong() & (UNTRACKED - 1));
+    ByteBuf encoded = SCRATCH.get().clear();
+    FlowMod.add(rule, 0, 0).writeBody(encoded);
+    long hash =
+        Hashing.farmHashFingerprint64()
+            .hashBytes(encoded.array(), 0, encoded.writerIndex())
+            .asLong();
+    return cookiePrefix(slot) | (hash & (UNTRACKED - 1));
   }
 }

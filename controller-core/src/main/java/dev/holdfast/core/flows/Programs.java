@@ -6,6 +6,7 @@ import dev.holdfast.api.flows.Rules;
 import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.message.FlowMod;
 import dev.holdfast.codec.rule.Rule;
+import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
 import dev.holdfast.core.relay.Relay;
@@ -24,16 +25,18 @@ public final class Programs {
   private final DesiredState desired;
   private final Writer writer;
   private final Loop loop;
+  private final Activity activity;
   private final Map<Owner, Map<Object, Holding>> holdings = new HashMap<>();
   private final Relay relay = new Relay();
   private @Nullable Owner rewriterOwner;
   private volatile boolean rewrites;
-  private @Nullable Uplink uplink;
+  private volatile @Nullable Uplink uplink;
 
-  public Programs(DesiredState desired, Writer writer, Loop loop) {
+  public Programs(DesiredState desired, Writer writer, Loop loop, Activity activity) {
     this.desired = desired;
     this.writer = writer;
     this.loop = loop;
+    this.activity = activity;
   }
 
   /** Returns the relay, which holds what other controllers write on an owner's behalf. */
@@ -48,7 +51,8 @@ public final class Programs {
         () -> {
           Map<Object, Holding> held = holdings.computeIfAbsent(owner, none -> new HashMap<>());
           Holding holding =
-              held.computeIfAbsent(key, none -> new Holding(owner, desired, writer, loop));
+              held.computeIfAbsent(
+                  key, none -> new Holding(owner, desired, writer, loop, activity));
           CompletableFuture<Void> changed =
               holding
                   .change(program)
@@ -60,6 +64,11 @@ public final class Programs {
                       });
           return uplink == null ? changed : uplink.install(owner, holding.serial, program);
         });
+  }
+
+  /** Completes when every call made so far has been taken up. */
+  public CompletableFuture<Void> caughtUp() {
+    return CompletableFuture.runAsync(() -> {}, loop);
   }
 
   /** See {@link Rules#send}. */
@@ -110,6 +119,11 @@ public final class Programs {
           }
         },
         loop);
+  }
+
+  /** Returns whether programs go to an uplink. */
+  public boolean followsLeader() {
+    return uplink != null;
   }
 
   /** Gives whether retiring the owner would take a rule off a switch. */

@@ -8,12 +8,15 @@ import dev.holdfast.core.connection.SwitchConnection;
 import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
+import io.micrometer.core.instrument.DistributionSummary;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.Supplier;
 
@@ -22,14 +25,24 @@ public final class Reconciler implements Writer {
   private final DesiredState desired;
   private final Supplier<Audit.Exemptions> exemptions;
   private final Loop loop;
+  private final Executor decoder;
   private final Activity activity;
+  private final DistributionSummary audits;
   private final Map<DatapathId, Session> sessions = new ConcurrentHashMap<>();
 
+  /** Tables are decoded on {@code decoder}, so that a large one holds up no repair. */
   public Reconciler(
-      DesiredState desired, Supplier<Audit.Exemptions> exemptions, Loop loop, Activity activity) {
+      DesiredState desired,
+      Supplier<Audit.Exemptions> exemptions,
+      Loop loop,
+      Executor decoder,
+      Activity activity,
+      MeterRegistry metrics) {
+    audits = metrics.summary("holdfast.audit.repairs");
     this.desired = desired;
     this.exemptions = exemptions;
     this.loop = loop;
+    this.decoder = decoder;
     this.activity = activity;
   }
 
@@ -38,7 +51,8 @@ public final class Reconciler implements Writer {
     return Futures.submit(
         loop,
         () -> {
-          Session session = new Session(connection, desired, exemptions, loop, activity);
+          Session session =
+              new Session(connection, desired, exemptions, loop, decoder, activity, audits::record);
           sessions.put(connection.id(), session);
           return session.open();
         });
@@ -92,6 +106,12 @@ public final class Reconciler implements Writer {
     return session == null
         ? CompletableFuture.completedFuture(null)
         : session.write(owner, messages);
+  }
+
+  @Override
+  public boolean takesChanges(DatapathId switchId) {
+    Session session = sessions.get(switchId);
+    return session != null && session.isReleased();
   }
 
   private CompletableFuture<Void> withSession(

@@ -10,10 +10,13 @@ import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
 import dev.holdfast.core.loop.RepeatLog;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.IntConsumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -33,6 +36,11 @@ final class Session {
   private final DesiredState desired;
   private final Supplier<Audit.Exemptions> exemptions;
   private final Loop loop;
+  private final Executor decoder;
+
+  /** Is told the repairs of each audit but the first. */
+  private final IntConsumer onAudit;
+
   private final WriteQueue queue;
   private final Set<Object> touched = new HashSet<>();
   private volatile @Nullable SwitchTables found;
@@ -44,21 +52,33 @@ final class Session {
       DesiredState desired,
       Supplier<Audit.Exemptions> exemptions,
       Loop loop,
-      Activity activity) {
+      Executor decoder,
+      Activity activity,
+      IntConsumer onAudit) {
+    this.onAudit = onAudit;
     this.connection = connection;
     this.desired = desired;
     this.exemptions = exemptions;
     this.loop = loop;
+    this.decoder = decoder;
     queue = new WriteQueue(connection, loop, activity);
   }
 
   CompletableFuture<SwitchTables> open() {
-    return SwitchTables.read(connection, loop).whenComplete((tables, failure) -> found = tables);
+    return read().whenComplete((tables, failure) -> found = tables);
+  }
+
+  private CompletableFuture<SwitchTables> read() {
+    return Futures.on(loop, SwitchTables.read(connection, decoder));
   }
 
   /** Returns what the switch had on connecting, while it is held. Any thread may ask. */
   @Nullable SwitchTables found() {
     return found;
+  }
+
+  boolean isReleased() {
+    return released;
   }
 
   boolean isSynchronized() {
@@ -80,10 +100,9 @@ final class Session {
       return writeNow(owner, messages);
     }
     // No audit would catch up on an untracked rule, so it cannot wait.
-    List<Message> untracked =
-        messages.stream()
-            .filter(message -> message instanceof FlowMod mod && Owner.isUntracked(mod.cookie()))
-            .toList();
+    List<Message> untracked = new ArrayList<>(messages);
+    untracked.removeIf(
+        message -> !(message instanceof FlowMod mod && Owner.isUntracked(mod.cookie())));
     return untracked.isEmpty()
         ? CompletableFuture.completedFuture(null)
         : writeNow(owner, untracked);
@@ -107,7 +126,7 @@ final class Session {
     auditing = true;
     queue
         .add("the audit", List.of())
-        .thenCompose(drained -> SwitchTables.read(connection, loop))
+        .thenCompose(drained -> read())
         .whenComplete(
             (tables, failure) -> {
               if (failure == null) {
@@ -133,6 +152,9 @@ final class Session {
         Audit.repairs(tables, touched, desired.rules(id), desired.groups(id), exemptions.get());
     auditing = false;
     touched.clear();
+    if (!first) {
+      onAudit.accept(repairs.size());
+    }
     long removals = repairs.stream().filter(repair -> repair.owner() == null).count();
     String outcome =
         "Audit of "

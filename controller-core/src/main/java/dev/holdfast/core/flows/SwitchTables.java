@@ -7,13 +7,13 @@ import dev.holdfast.codec.message.Multipart;
 import dev.holdfast.codec.rule.Group;
 import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.core.connection.SwitchConnection;
-import dev.holdfast.core.loop.Futures;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 
 /** A switch's rules and groups, as read from it. */
 public record SwitchTables(List<FlowStats> rules, List<Group> groups) {
+
   /** Reads everything. The replies are decoded on {@code executor}, where the future completes. */
   public static CompletableFuture<SwitchTables> read(
       SwitchConnection connection, Executor executor) {
@@ -23,14 +23,13 @@ public record SwitchTables(List<FlowStats> rules, List<Group> groups) {
             .exceptionally(noGroups -> List.of());
     CompletableFuture<List<Frame>> rules =
         connection.request(Multipart.flows(FlowMod.ALL_TABLES, 0, 0));
-    return Futures.on(executor, CompletableFuture.allOf(groups, rules))
-        .thenApply(
-            both ->
-                new SwitchTables(
-                    rules.join().stream().flatMap(part -> FlowStats.decode(part).stream()).toList(),
-                    groups.join().stream()
-                        .flatMap(part -> Multipart.groups(part).stream())
-                        .toList()));
+    return rules.thenCombineAsync(groups, SwitchTables::decode, executor);
+  }
+
+  private static SwitchTables decode(List<Frame> rules, List<Frame> groups) {
+    return new SwitchTables(
+        rules.stream().flatMap(part -> FlowStats.decode(part).stream()).toList(),
+        groups.stream().flatMap(part -> Multipart.groups(part).stream()).toList());
   }
 
   /** Returns the rules of the owner with this slot. */

@@ -12,4 +12,11 @@ public interface Writer {
    * once if it is away, since an audit will catch it up. It fails if the switch refuses one.
    */
   CompletableFuture<Void> write(DatapathId switchId, Owner owner, List<Message> messages);
+
+  /**
+   * Returns whether changes to programs are sent now. Otherwise the switch's next audit makes them.
+   */
+  default boolean takesChanges(DatapathId switchId) {
+    return true;
+  }
 }

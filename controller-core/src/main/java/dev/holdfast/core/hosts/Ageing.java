@@ -19,7 +19,6 @@ import dev.holdfast.core.statistics.RuleMeters;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiConsumer;
-import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -47,22 +46,19 @@ public final class Ageing {
     this.loop = loop;
   }
 
-  public void round() {
-    hosts.entries().stream()
-        .collect(Collectors.groupingBy(entry -> entry.host.location().switchId()))
-        .forEach(
-            (switchId, entries) ->
-                counters
-                    .rules(switchId, Layout.CORE_SLOT)
-                    .thenAcceptAsync(
-                        rules -> {
-                          Map<Rule.Id, Traffic> traffic = meters.read(switchId, rules, loop.now());
-                          // A switch that did not answer says nothing about its hosts.
-                          if (!rules.isEmpty()) {
-                            entries.forEach(entry -> age(entry, traffic));
-                          }
-                        },
-                        loop));
+  public void round(DatapathId switchId) {
+    List<HostTable.Entry> entries = hosts.entriesAt(switchId);
+    counters
+        .rules(switchId, Layout.CORE_SLOT)
+        .thenAcceptAsync(
+            rules -> {
+              Map<Rule.Id, Traffic> traffic = meters.read(switchId, rules, loop.now());
+              // A switch that did not answer says nothing about its hosts.
+              if (!rules.isEmpty()) {
+                entries.forEach(entry -> age(entry, traffic));
+              }
+            },
+            loop);
   }
 
   private void age(HostTable.Entry entry, Map<Rule.Id, Traffic> traffic) {

@@ -4,18 +4,22 @@ import com.google.common.collect.HashMultimap;
 import com.google.common.collect.SetMultimap;
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.api.topology.PortId;
+import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.address.IpAddress;
 import dev.holdfast.codec.address.MacAddress;
 import dev.holdfast.core.loop.RepeatLog;
 import dev.holdfast.core.pipeline.HostRules;
 import dev.holdfast.core.topology.NetworkSettings;
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.slf4j.Logger;
@@ -43,10 +47,13 @@ public final class HostTable {
 
   private final Supplier<NetworkSettings> settings;
   private final Runnable onChange;
-  private final Map<MacAddress, Entry> entries = new HashMap<>();
+  private final Map<MacAddress, Entry> entries = new TreeMap<>();
+  private final SetMultimap<DatapathId, Entry> bySwitch = HashMultimap.create();
+  private final Counter refused;
   private final SetMultimap<PortId, Entry> byPort = HashMultimap.create();
 
-  public HostTable(Supplier<NetworkSettings> settings, Runnable onChange) {
+  public HostTable(Supplier<NetworkSettings> settings, Runnable onChange, MeterRegistry metrics) {
+    refused = metrics.counter("holdfast.packets.dropped", "reason", "too-many-hosts");
     this.settings = settings;
     this.onChange = onChange;
   }
@@ -80,6 +87,7 @@ public final class HostTable {
     }
     if (byPort.get(port).size() >= settings.get().hostsPerPort()
         || (entry == null && entries.size() >= MAX_HOSTS)) {
+      refused.increment();
       RepeatLog.warn(
           LOG,
           "No more hosts are learnt at "
@@ -120,17 +128,26 @@ public final class HostTable {
     }
   }
 
-  /** Forgets the hosts whose ports no longer face hosts. */
-  public void retainPorts(Predicate<PortId> facesHosts) {
-    byPort.keySet().stream()
-        .filter(facesHosts.negate())
-        .flatMap(port -> byPort.get(port).stream())
-        .toList()
-        .forEach(this::remove);
+  /** Forgets the switch's hosts whose ports no longer face hosts. */
+  public void retainPorts(DatapathId switchId, Predicate<PortId> facesHosts) {
+    for (Entry entry : entriesAt(switchId)) {
+      if (!facesHosts.test(entry.host.location())) {
+        remove(entry);
+      }
+    }
   }
 
-  Collection<Entry> entries() {
-    return entries.values();
+  public void clear() {
+    List.copyOf(entries.values()).forEach(this::remove);
+  }
+
+  /** Returns the switches that have hosts. */
+  public Set<DatapathId> switchIds() {
+    return bySwitch.keySet();
+  }
+
+  List<Entry> entriesAt(DatapathId switchId) {
+    return List.copyOf(bySwitch.get(switchId));
   }
 
   void addressesChanged(Entry entry) {
@@ -145,6 +162,7 @@ public final class HostTable {
   void remove(Entry entry) {
     if (entries.remove(entry.host.mac(), entry)) {
       byPort.remove(entry.host.location(), entry);
+      bySwitch.remove(entry.host.location().switchId(), entry);
       onChange.run();
     }
   }
@@ -152,6 +170,7 @@ public final class HostTable {
   private void put(Entry entry) {
     entries.put(entry.host.mac(), entry);
     byPort.put(entry.host.location(), entry);
+    bySwitch.put(entry.host.location().switchId(), entry);
     onChange.run();
   }
 }

@@ -1,5 +1,7 @@
 package dev.holdfast.core.loop;
 
+import dev.holdfast.api.app.Cancellable;
+import java.time.Duration;
 import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -28,11 +30,24 @@ public final class Futures {
   /** Starts the work on the executor, and returns a future of its end. */
   public static <T> CompletableFuture<T> submit(
       Executor executor, Supplier<CompletableFuture<T>> work) {
-    return CompletableFuture.supplyAsync(work, executor).thenCompose(started -> started);
+    return CompletableFuture.completedFuture(work).thenComposeAsync(Supplier::get, executor);
   }
 
   /** Returns a future that ends as {@code source} does, failure included, but on the executor. */
   public static <T> CompletableFuture<T> on(Executor executor, CompletableFuture<T> source) {
     return source.whenCompleteAsync((value, failure) -> {}, executor);
+  }
+
+  /** Gives a future that completes when {@code awaited} ends in any way, or patience runs out. */
+  public static CompletableFuture<Void> atMost(
+      Duration patience, Loop loop, CompletableFuture<?> awaited) {
+    CompletableFuture<Void> over = new CompletableFuture<>();
+    Cancellable timer = loop.after(patience, () -> over.complete(null));
+    awaited.whenComplete(
+        (value, failure) -> {
+          timer.cancel();
+          over.complete(null);
+        });
+    return over;
   }
 }

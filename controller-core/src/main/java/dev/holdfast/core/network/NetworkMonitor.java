@@ -23,6 +23,7 @@ import dev.holdfast.core.hosts.HostTable;
 import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
+import dev.holdfast.core.loop.Shifts;
 import dev.holdfast.core.pipeline.HostRules;
 import dev.holdfast.core.pipeline.Layout;
 import dev.holdfast.core.pipeline.Tables;
@@ -31,12 +32,12 @@ import dev.holdfast.core.topology.Discovery;
 import dev.holdfast.core.topology.Fabric;
 import dev.holdfast.core.topology.NetworkSettings;
 import dev.holdfast.core.topology.Probes;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
@@ -48,6 +49,7 @@ import java.util.function.Supplier;
  */
 public final class NetworkMonitor implements Discovery.Surroundings {
   private static final int TABLES_NEEDED = Tables.REMAINING + Tables.BLOCK;
+  private static final int SWITCHES_PER_SHIFT = 4;
 
   final Discovery discovery;
   final Admission admission;
@@ -65,7 +67,7 @@ public final class NetworkMonitor implements Discovery.Surroundings {
   private final Map<DatapathId, SwitchConnection> joined = new HashMap<>();
   private final List<Cancellable> timers = new ArrayList<>();
   private final List<Consumer<Network>> watchers = new ArrayList<>();
-  private NetworkSettings settings;
+  private volatile NetworkSettings settings;
   private boolean leading;
   private boolean topologyChanged;
   private boolean hostsChanged;
@@ -77,7 +79,8 @@ public final class NetworkMonitor implements Discovery.Surroundings {
       SwitchCounters counters,
       AppHost apps,
       Loop loop,
-      Activity activity) {
+      Activity activity,
+      MeterRegistry metrics) {
     this.settings = settings;
     this.connections = connections;
     this.reconciler = reconciler;
@@ -86,7 +89,7 @@ public final class NetworkMonitor implements Discovery.Surroundings {
     this.loop = loop;
     fabric = new Fabric(loop, () -> this.settings, () -> changed(true));
     fabric.onLoss(counters::linkLost);
-    hosts = new HostTable(() -> this.settings, () -> changed(false));
+    hosts = new HostTable(() -> this.settings, () -> changed(false), metrics);
     discovery = new Discovery(fabric, probes, loop, () -> this.settings, this);
     admission = new Admission(hosts, fabric, discovery, reconciler, connections, apps, loop);
     ageing = new Ageing(hosts, counters, connections::send, loop);
@@ -102,10 +105,28 @@ public final class NetworkMonitor implements Discovery.Surroundings {
     fabric.settingsChanged();
     timers.forEach(Cancellable::cancel);
     timers.clear();
-    timers.add(loop.every(settings.probeInterval(), discovery::round));
-    timers.add(loop.every(settings.hostTimeout().dividedBy(Ageing.ROUNDS), ageing::round));
-    timers.add(loop.every(settings.statisticsInterval(), counters::refreshPorts));
-    timers.add(loop.every(settings.auditInterval(), this::auditInTurn));
+    timers.add(
+        Shifts.every(
+            loop,
+            settings.probeInterval(),
+            SWITCHES_PER_SHIFT,
+            fabric::switchIds,
+            discovery::round));
+    timers.add(
+        Shifts.every(
+            loop,
+            settings.hostTimeout().dividedBy(Ageing.ROUNDS),
+            1,
+            hosts::switchIds,
+            ageing::round));
+    timers.add(
+        Shifts.every(
+            loop,
+            settings.statisticsInterval(),
+            SWITCHES_PER_SHIFT,
+            counters::switchIds,
+            counters::refreshPorts));
+    timers.add(Shifts.every(loop, settings.auditInterval(), 1, joined::keySet, reconciler::audit));
   }
 
   /**
@@ -129,13 +150,13 @@ public final class NetworkMonitor implements Discovery.Surroundings {
   public void stepDown() {
     leading = false;
     fabric.clear();
-    hosts.retainPorts(port -> false);
+    hosts.clear();
   }
 
   /** Takes a snapshot from the controller that leads. */
   public void follow(Network network) {
     if (!leading) {
-      announce(network);
+      announce(network, true);
     }
   }
 
@@ -149,14 +170,9 @@ public final class NetworkMonitor implements Discovery.Surroundings {
     fabric.drain(links);
   }
 
-  /** Spreads the audits over the interval, so that a repair never waits behind all of them. */
-  private void auditInTurn() {
-    int turn = 0;
-    for (DatapathId id : joined.keySet()) {
-      loop.after(
-          settings.auditInterval().multipliedBy(turn++).dividedBy(joined.size()),
-          () -> reconciler.audit(id));
-    }
+  /** Returns how many of one port's packets may wait for the loop. Any thread may ask. */
+  int queuePerPort() {
+    return settings.queuePerPort();
   }
 
   /** Returns whether every connected switch is in the snapshot with all its ports' roles known. */
@@ -247,26 +263,31 @@ public final class NetworkMonitor implements Discovery.Surroundings {
     Topology topology = previous.topology();
     boolean rolesChanged = topologyChanged;
     if (topologyChanged) {
+
+      for (DatapathId id : fabric.changedSwitches()) {
+        hosts.retainPorts(
+            id, port -> fabric.role(port).orElse(Port.Role.BLOCKED) == Port.Role.EDGE);
+      }
       topology = fabric.snapshot();
-      hosts.retainPorts(port -> fabric.role(port).equals(Optional.of(Port.Role.EDGE)));
     }
     Network network = hostsChanged ? new Network(topology, hosts.hosts()) : previous.with(topology);
     topologyChanged = false;
     hostsChanged = false;
     if (leading) {
-      announce(network);
+      announce(network, rolesChanged);
     }
     if (rolesChanged) {
       admission.rolesChanged();
       Set<Link> entering = fabric.entering();
-      apps.whenFabricInstalled().thenRun(() -> fabric.admit(entering));
+      if (!entering.isEmpty()) {
+        apps.whenFabricInstalled().thenRun(() -> fabric.admit(entering));
+      }
     }
   }
 
-  private void announce(Network network) {
-    boolean sameTopology = network.topology().equals(apps.network().topology());
+  private void announce(Network network, boolean newTopology) {
     apps.setNetwork(network);
-    if (!sameTopology) {
+    if (newTopology) {
       counters.retain(network.topology());
     }
     watchers.forEach(watcher -> watcher.accept(network));

@@ -5,6 +5,7 @@ import dev.holdfast.codec.message.Frame;
 import dev.holdfast.codec.message.MessageType;
 import dev.holdfast.codec.message.PacketIn;
 import dev.holdfast.codec.packet.Packet;
+import dev.holdfast.codec.wire.Bytes;
 import dev.holdfast.core.connection.PortDescription;
 import dev.holdfast.core.connection.SwitchConnection;
 import dev.holdfast.core.connection.SwitchListener;
@@ -18,12 +19,6 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** Passes what switches say of their ports and hosts on to the network loop. */
 public final class SwitchEvents implements SwitchListener {
-  private static final int TABLE_OFFSET = 7;
-
-  /**
-   * How many of one port's packets may wait for the network loop, so that none crowds out others.
-   */
-  private static final int MAX_WAITING_PER_PORT = 512;
 
   private final NetworkMonitor monitor;
 
@@ -42,7 +37,7 @@ public final class SwitchEvents implements SwitchListener {
 
   /** Returns whether a packet-in comes from one of the core's own tables, without decoding it. */
   public static boolean isForCore(Frame packetIn) {
-    int table = packetIn.body().length() > TABLE_OFFSET ? packetIn.body().u8(TABLE_OFFSET) : -1;
+    int table = PacketIn.tableOf(packetIn);
     return table == Tables.DISCOVERY || table == Tables.ADMISSION || table == Tables.ADDRESSES;
   }
 
@@ -61,7 +56,7 @@ public final class SwitchEvents implements SwitchListener {
     switch (frame.type()) {
       case MessageType.PACKET_IN -> {
         if (isForCore(frame)) {
-          packetIn(connection, PacketIn.decode(frame));
+          packetIn(connection, frame);
         }
       }
       case MessageType.PORT_STATUS -> {
@@ -72,14 +67,14 @@ public final class SwitchEvents implements SwitchListener {
     }
   }
 
-  private void packetIn(SwitchConnection connection, PacketIn message) {
-
-    if (message.data().length() < Packet.MIN_LENGTH) {
+  private void packetIn(SwitchConnection connection, Frame frame) {
+    Bytes data = PacketIn.dataOf(frame);
+    if (data.length() < Packet.MIN_LENGTH) {
       return;
     }
-    PortId port = new PortId(connection.id(), message.inPort());
-    Packet packet = new Packet(message.data());
-    switch (message.table()) {
+    PortId port = new PortId(connection.id(), PacketIn.inPortOf(frame));
+    Packet packet = new Packet(data);
+    switch (PacketIn.tableOf(frame)) {
       case Tables.DISCOVERY ->
           monitor
               .probes
@@ -97,7 +92,7 @@ public final class SwitchEvents implements SwitchListener {
 
   private void handOff(SwitchConnection connection, PortId port, Runnable task) {
     if (!connection.ports().containsKey(port.number())
-        || waiting.getOrDefault(port, 0) >= MAX_WAITING_PER_PORT) {
+        || waiting.getOrDefault(port, 0) >= monitor.queuePerPort()) {
       dropped.increment();
       return;
     }

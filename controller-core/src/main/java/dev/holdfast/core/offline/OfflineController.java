@@ -31,12 +31,12 @@ import java.util.function.BiConsumer;
  */
 public final class OfflineController {
   private final ManualLoops loops = new ManualLoops();
-  private final DesiredState desired = new DesiredState();
+  private final DesiredState desired;
   private final AppHost host;
 
   /** Plans for a network in which every host talks, as {@link AppContext#isOffline} describes. */
   public OfflineController(List<EnabledApp<?>> apps) {
-    this(apps, (switchId, message) -> {}, new Counters() {}, true);
+    this(apps, (switchId, message) -> {}, new Counters() {}, true, new DesiredState(false));
   }
 
   /**
@@ -51,12 +51,22 @@ public final class OfflineController {
       BiConsumer<DatapathId, Message> switches,
       Counters counters,
       boolean offline) {
+    this(apps, switches, counters, offline, new DesiredState());
+  }
+
+  private OfflineController(
+      List<EnabledApp<?>> apps,
+      BiConsumer<DatapathId, Message> switches,
+      Counters counters,
+      boolean offline,
+      DesiredState desired) {
+    this.desired = desired;
     Writer writer =
         (switchId, owner, messages) -> {
           messages.forEach(message -> switches.accept(switchId, message));
           return CompletableFuture.completedFuture(null);
         };
-    Programs programs = new Programs(desired, writer, loops.create("rules"));
+    Programs programs = new Programs(desired, writer, loops.create("rules"), loops.activity());
     host =
         new AppHost(
             new Services(

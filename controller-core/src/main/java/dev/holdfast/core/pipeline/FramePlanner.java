@@ -23,6 +23,8 @@ final class FramePlanner {
       Match.parse("eth_dst=01:80:c2:00:00:00/ff:ff:ff:ff:ff:f0");
   private static final List<Match> NEIGHBOUR_TRAFFIC =
       Stream.of("arp", "icmp6,icmp_type=135", "icmp6,icmp_type=136").map(Match::parse).toList();
+  private static final List<Match> COMMON_TRAFFIC =
+      Stream.of("arp", "ip", "ipv6").map(Match::parse).toList();
   private static final int HEADERS_ONLY = 128;
 
   private final Layout layout;
@@ -53,7 +55,13 @@ final class FramePlanner {
     rules.add(
         Rule.of(Tables.DISCOVERY, 65000, Match.ANY.ethSrc(ControllerAddresses.PROBE))
             .apply(Action.toController()));
-    rules.add(miss(Tables.DISCOVERY).thenGoto(protects ? Tables.PROTECTION : Tables.ADMISSION));
+    int next = protects ? Tables.PROTECTION : Tables.ADMISSION;
+    rules.add(miss(Tables.DISCOVERY).thenGoto(next));
+    // Common traffic passes before its source is looked at. Open vSwitch then caches one entry for
+    // each
+    // destination and not for each pair, and checks its cache that much sooner after a repair.
+    COMMON_TRAFFIC.forEach(
+        match -> rules.add(Rule.of(Tables.DISCOVERY, 65001, match).thenGoto(next)));
     if (protects) {
       rules.add(miss(Tables.PROTECTION).thenGoto(Tables.ADMISSION));
     }
@@ -62,9 +70,9 @@ final class FramePlanner {
   }
 
   private void addresses() {
-    for (String protocol : List.of("arp", "ip", "ipv6")) {
+    for (Match protocol : COMMON_TRAFFIC) {
       rules.add(
-          Rule.of(Tables.ADDRESSES, 100, Match.parse(protocol))
+          Rule.of(Tables.ADDRESSES, 100, protocol)
               .apply(new Action.Output(Ports.CONTROLLER, HEADERS_ONLY))
               .thenGoto(Tables.DISPATCH));
     }

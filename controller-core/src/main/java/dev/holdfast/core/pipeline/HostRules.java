@@ -8,16 +8,15 @@ import dev.holdfast.codec.address.IpAddress;
 import dev.holdfast.codec.address.MacAddress;
 import dev.holdfast.codec.match.Field;
 import dev.holdfast.codec.match.Match;
+import dev.holdfast.codec.match.Term;
 import dev.holdfast.codec.rule.Rule;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /**
  * The rules that admit a host and know its addresses. They hold all that the controller knows of
@@ -28,6 +27,8 @@ public final class HostRules {
   public static final int MAX_ADDRESSES = 16;
 
   static final int KNOWN_ADDRESS = 200;
+
+  private static final List<Field> SOURCES = List.of(Field.IPV4_SRC, Field.IPV6_SRC, Field.ARP_SPA);
 
   private HostRules() {}
 
@@ -96,11 +97,14 @@ public final class HostRules {
 
   /** Returns the sender's address in a packet's headers or a rule's match. */
   public static Optional<IpAddress> sourceOf(Match match) {
-    return Stream.of(Field.IPV4_SRC, Field.IPV6_SRC, Field.ARP_SPA)
-        .map(match::term)
-        .filter(Objects::nonNull)
-        .map(term -> new IpAddress(term.value(), term.field() == Field.IPV6_SRC))
-        .filter(IpAddress::isUnicast)
-        .findFirst();
+    for (Field field : SOURCES) {
+      Term term = match.term(field);
+      IpAddress address =
+          term == null ? null : new IpAddress(term.value(), field == Field.IPV6_SRC);
+      if (address != null && address.isUnicast()) {
+        return Optional.of(address);
+      }
+    }
+    return Optional.empty();
   }
 }

@@ -9,9 +9,9 @@ import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.core.flows.Owner;
 import dev.holdfast.core.flows.Programs;
+import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Loop;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
@@ -20,20 +20,26 @@ public final class SharedRules {
   public static final Owner OWNER = new Owner("the core", Layout.CORE_SLOT, true);
 
   private final Programs programs;
+  private final FabricRules fabric;
+  private final boolean paced;
   private Network network = Network.EMPTY;
   private List<Rule> frame = List.of();
   private boolean floods;
-  private CompletableFuture<Void> fabric = CompletableFuture.completedFuture(null);
 
-  public SharedRules(Programs programs) {
+  /**
+   * With {@code paced}, flooding is repaired a moment after the apps have been told of a failure.
+   */
+  public SharedRules(Programs programs, Loop loop, Activity activity, boolean paced) {
+    this.paced = paced;
     this.programs = programs;
+    fabric = new FabricRules(programs, loop, activity);
   }
 
   public void setLayout(Layout layout) {
     frame = FramePlanner.plan(layout);
     floods = !layout.relays();
     network.topology().switches().forEach(each -> installFrame(each.id()));
-    installFabric();
+    fabric.update(network.topology(), floods, false);
   }
 
   public void setNetwork(Network changed) {
@@ -43,10 +49,19 @@ public final class SharedRules {
       missingFrom(previous.topology(), changed.topology()).forEach(this::installFrame);
       missingFrom(changed.topology(), previous.topology())
           .forEach(id -> programs.install(OWNER, id, Program.EMPTY));
-      installFabric();
+      fabric.update(
+          changed.topology(),
+          floods,
+          paced && changed.topology().links().size() < previous.topology().links().size());
     }
+    if (!changed.hosts().equals(previous.hosts())) {
+      updateHosts(previous, changed);
+    }
+  }
+
+  private void updateHosts(Network previous, Network changed) {
     for (Host host : changed.hosts()) {
-      if (!previous.host(host.mac()).equals(Optional.of(host))) {
+      if (!host.equals(previous.host(host.mac()).orElse(null))) {
         programs.install(OWNER, host.mac(), HostRules.plan(host));
       }
     }
@@ -67,20 +82,10 @@ public final class SharedRules {
     programs.install(OWNER, switchId, program.build());
   }
 
-  private void installFabric() {
-    fabric = programs.install(OWNER, "fabric", FabricPlanner.plan(network.topology(), floods));
-  }
-
-  /** A program that is replaced completes early, so this then waits for its replacement. */
-  public CompletableFuture<Void> whenFabricInstalled(Loop loop) {
-    CompletableFuture<Void> awaited = fabric;
-    return awaited
-        .exceptionally(refused -> null)
-        .thenComposeAsync(
-            done ->
-                awaited == fabric
-                    ? CompletableFuture.completedFuture(null)
-                    : whenFabricInstalled(loop),
-            loop);
+  /**
+   * Completes on the loop once the switches admit packets at the latest snapshot's fabric ports.
+   */
+  public CompletableFuture<Void> whenFabricInstalled() {
+    return fabric.whenInstalled();
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.core.statistics;
 
+import com.google.common.collect.Lists;
 import dev.holdfast.api.statistics.Traffic;
 import dev.holdfast.api.topology.Link;
 import dev.holdfast.api.topology.PortId;
@@ -67,25 +68,37 @@ public final class SwitchCounters implements Counters {
     lostLinks.put(link.undirected(), lastAlive);
   }
 
-  /** Forgets the switches that have left the topology. */
+  /** Forgets the switches that have left the topology, and the failures of links that are back. */
   public void retain(Topology topology) {
-    switches.keySet().removeIf(id -> topology.find(id).isEmpty());
-    readings.keySet().removeIf(id -> topology.find(id).isEmpty());
+    if (readings.size() > topology.switches().size()) {
+      switches.keySet().removeIf(id -> topology.find(id).isEmpty());
+      readings.keySet().removeIf(id -> topology.find(id).isEmpty());
+    }
     Instant longAgo = loop.clock().instant().minus(Duration.ofHours(1));
-    lostLinks.values().removeIf(longAgo::isAfter);
+    lostLinks
+        .entrySet()
+        .removeIf(
+            lost ->
+                longAgo.isAfter(lost.getValue())
+                    || topology.linksFrom(lost.getKey().from().switchId()).contains(lost.getKey()));
   }
 
   @Override
   public CompletableFuture<Void> refreshPorts() {
+    return Futures.allOf(switchIds().stream().map(this::refreshPorts).toList());
+  }
+
+  public CompletableFuture<Void> refreshPorts(DatapathId switchId) {
+    SwitchConnection connection = connections.find(switchId);
     // A slow switch is not asked again until it has answered.
-    return Futures.allOf(
-        connections.all().stream()
-            .map(
-                connection ->
-                    readings.compute(
-                        connection.id(),
-                        (id, last) -> last == null || last.isDone() ? readPorts(connection) : last))
-            .toList());
+    return connection == null
+        ? CompletableFuture.completedFuture(null)
+        : readings.compute(
+            switchId, (id, last) -> last == null || last.isDone() ? readPorts(connection) : last);
+  }
+
+  public List<DatapathId> switchIds() {
+    return Lists.transform(connections.all(), SwitchConnection::id);
   }
 
   private CompletableFuture<Void> readPorts(SwitchConnection connection) {

@@ -165,20 +165,21 @@ public final class Discovery {
     }
   }
 
-  /** Sends one round of probes, and acts on the silence since the last. */
-  public void round() {
-    for (SwitchState state : List.copyOf(fabric.switches.values())) {
-      state.rounds++;
-      if (!state.connected && state.rounds > settings.get().silentRounds()) {
-        List.copyOf(state.ports.values())
-            .forEach(port -> fabric.removePort(state, port, state.name + " is gone"));
-        fabric.switches.remove(state.id);
-        fabric.changed(state.id);
-      } else {
-        state.ports.values().stream().filter(PortState::isUp).forEach(port -> round(state, port));
-      }
+  /** Sends a switch's round of probes, and acts on the silence since its last. */
+  public void round(DatapathId id) {
+    SwitchState state = fabric.switches.get(id);
+    if (state == null) {
+      return;
     }
-    fabric.damping.forgetStable(loop.now());
+    state.rounds++;
+    if (!state.connected && state.rounds > settings.get().silentRounds()) {
+      List.copyOf(state.ports.values())
+          .forEach(port -> fabric.removePort(state, port, state.name + " is gone"));
+      fabric.switches.remove(id);
+      fabric.changed(id);
+    } else {
+      state.ports.values().stream().filter(PortState::isUp).forEach(port -> round(state, port));
+    }
   }
 
   private void round(SwitchState state, PortState port) {

@@ -27,7 +27,6 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.BiConsumer;
 import java.util.function.Supplier;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -51,6 +50,12 @@ public final class Fabric {
   private BiConsumer<Link, Instant> onLoss = (link, lastAlive) -> {};
   private Set<Link> drained = Set.of();
 
+  /** The last snapshot, unless more has happened since than lost links and changed ports. */
+  private @Nullable Topology last;
+
+  private final Set<DatapathId> changedSwitches = new HashSet<>();
+  private final List<Link> lostLinks = new ArrayList<>();
+
   public Fabric(Loop loop, Supplier<NetworkSettings> settings, Runnable onChange) {
     this.loop = loop;
     this.settings = settings;
@@ -60,6 +65,15 @@ public final class Fabric {
   /** Sets who is told of each lost link, and of when it last seemed to work. */
   public void onLoss(BiConsumer<Link, Instant> listener) {
     onLoss = listener;
+  }
+
+  public Set<DatapathId> switchIds() {
+    return switches.keySet();
+  }
+
+  /** Returns the switches that have changed or gone since the last snapshot. */
+  public Set<DatapathId> changedSwitches() {
+    return Set.copyOf(changedSwitches);
   }
 
   public boolean knows(DatapathId id) {
@@ -93,7 +107,7 @@ public final class Fabric {
   public void drain(Set<Link> outOfService) {
     if (!drained.equals(outOfService)) {
       drained = outOfService;
-      onChange.run();
+      linksChanged();
     }
   }
 
@@ -104,11 +118,13 @@ public final class Fabric {
     links.clear();
     entering.clear();
     portAddresses.clear();
+    last = null;
   }
 
   /** Takes over another controller's topology, with every switch still to connect. */
   public void recall(Topology topology) {
     int rounds = settings.get().silentRounds() + 1;
+    last = null;
     for (Switch each : topology.switches()) {
       SwitchState state = new SwitchState(each.id(), each.name());
       state.connected = false;
@@ -144,20 +160,51 @@ public final class Fabric {
 
   public void admit(Set<Link> ready) {
     if (entering.removeAll(ready)) {
-      onChange.run();
+      linksChanged();
     }
   }
 
+  private void linksChanged() {
+    last = null;
+    onChange.run();
+  }
+
   public Topology snapshot() {
-    NetworkSettings now = settings.get();
-    List<Switch> all = switches.values().stream().map(state -> state.snapshot(now)).toList();
-    Map<Boolean, List<Link>> byHeld =
-        links.stream()
-            .filter(link -> !drained.contains(link) && !entering.contains(link))
-            .collect(Collectors.partitioningBy(link -> damping.holds(link, loop.now())));
-    List<Link> usable = new ArrayList<>(requireNonNull(byHeld.get(false)));
+    damping.forgetStable(loop.now());
+    Set<Link> flapping = damping.held(loop.now());
+    Topology topology = last != null && flapping.isEmpty() ? amend(last) : null;
+    last = topology == null ? build(flapping) : topology;
+    changedSwitches.clear();
+    lostLinks.clear();
+    return last;
+  }
+
+  /** The quick way, which a repair takes. Gives null if switches have come or gone. */
+  private @Nullable Topology amend(Topology earlier) {
+    List<Switch> changed = new ArrayList<>();
+    for (DatapathId id : changedSwitches) {
+      SwitchState state = switches.get(id);
+      if (state == null || earlier.find(id).isEmpty()) {
+        return null;
+      }
+      changed.add(state.snapshot(settings.get()));
+    }
+    return earlier.without(lostLinks).with(changed);
+  }
+
+  private Topology build(Set<Link> flapping) {
+    List<Switch> all =
+        switches.values().stream().map(state -> state.snapshot(settings.get())).toList();
+    List<Link> usable = new ArrayList<>(links);
+    usable.removeIf(link -> drained.contains(link) || entering.contains(link));
+    List<Link> heldBack = new ArrayList<>();
+    for (Link link : flapping) {
+      if (usable.remove(link)) {
+        heldBack.add(link);
+      }
+    }
     Topology topology = Topology.of(all, usable);
-    for (Link held : requireNonNull(byHeld.get(true))) {
+    for (Link held : heldBack) {
       // A flapping link is better than none.
       if (!topology.connects(held.from().switchId(), held.to().switchId())) {
         usable.add(held);
@@ -221,7 +268,7 @@ public final class Fabric {
                     "Link {} is flapping; it is held back for {}",
                     name(link),
                     Durations.print(hold));
-                loop.after(hold, onChange);
+                loop.after(hold, this::linksChanged);
               }
               onChange.run();
             });
@@ -238,6 +285,7 @@ public final class Fabric {
     lost.ifPresent(
         link -> {
           links.remove(link.undirected());
+          lostLinks.add(link);
           entering.remove(link.undirected());
           damping.failed(link, loop.now());
           onLoss.accept(link, lastAlive);
@@ -262,6 +310,7 @@ public final class Fabric {
     if (state != null) {
       state.published = null;
     }
+    changedSwitches.add(id);
     onChange.run();
   }
 

@@ -4,6 +4,8 @@ import dev.holdfast.api.topology.Link;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
 
 /**
  * Keeps a link that keeps failing out of use. Failures form a streak while each follows the link's
@@ -44,9 +46,15 @@ final class FlapDamping {
     return Duration.ofNanos(hold);
   }
 
-  boolean holds(Link link, long now) {
-    History history = links.get(link.undirected());
-    return history != null && now - history.usableAt < 0;
+  /** Returns the undirected links that are held back, in order. */
+  Set<Link> held(long now) {
+    Set<Link> held = new TreeSet<>();
+    for (Map.Entry<Link, History> each : links.entrySet()) {
+      if (now - each.getValue().usableAt < 0) {
+        held.add(each.getKey());
+      }
+    }
+    return held;
   }
 
   /** Forgets the links that have been up, or gone, for long enough. */

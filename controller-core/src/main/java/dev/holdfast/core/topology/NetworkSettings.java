@@ -20,6 +20,7 @@ import java.util.OptionalLong;
  * The configuration's {@code network} section.
  *
  * @param flapHold how long a flapping link is first kept out of use; zero turns damping off
+ * @param queuePerPort how many of one port's packets may wait for the network loop
  * @param capacities by {@code SWITCH:PORT} (number or name), {@code SWITCH} or {@code default}
  */
 public record NetworkSettings(
@@ -28,6 +29,7 @@ public record NetworkSettings(
     @Default("2s") @Range(max = "1m") Duration flapHold,
     @Default("10m") @Range(min = "1s") Duration hostTimeout,
     @Default("1024") @Range(min = "1") int hostsPerPort,
+    @Default("512") @Range(min = "1", max = "65536") int queuePerPort,
     @Default("1s") @Range(min = "50ms") Duration statisticsInterval,
     @Default("10s") @Range(min = "100ms") Duration auditInterval,
     Map<String, Bandwidth> capacities) {
@@ -44,7 +46,7 @@ public record NetworkSettings(
   }
 
   int rounds(Duration time) {
-    return (int) time.plus(probeInterval).minusNanos(1).dividedBy(probeInterval);
+    return (int) ((time.toNanos() - 1) / probeInterval.toNanos() + 1);
   }
 
   /** Returns the most specific capacity configured for the port. */

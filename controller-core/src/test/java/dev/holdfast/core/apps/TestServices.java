@@ -16,7 +16,7 @@ final class TestServices {
   static Services of(Loops loops, Writer writer, MeterRegistry metrics) {
     return new Services(
         loops,
-        new Programs(new DesiredState(), writer, loops.create("rules")),
+        new Programs(new DesiredState(), writer, loops.create("rules"), loops.activity()),
         new Counters() {},
         metrics,
         (switchId, message) -> {},

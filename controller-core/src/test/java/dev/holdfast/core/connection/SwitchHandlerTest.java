@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.collect.Maps;
 import dev.holdfast.api.flows.RefusedException;
+import dev.holdfast.api.settings.Endpoint;
 import dev.holdfast.codec.address.DatapathId;
+import dev.holdfast.codec.match.Match;
 import dev.holdfast.codec.message.ErrorMessage;
 import dev.holdfast.codec.message.Frame;
 import dev.holdfast.codec.message.GroupMod;
@@ -15,6 +17,7 @@ import dev.holdfast.codec.message.Loxi;
 import dev.holdfast.codec.message.Message;
 import dev.holdfast.codec.message.MessageType;
 import dev.holdfast.codec.message.Multipart;
+import dev.holdfast.codec.message.PacketIn;
 import dev.holdfast.codec.wire.Bytes;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.netty.buffer.ByteBuf;
@@ -25,6 +28,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -302,5 +306,32 @@ class SwitchHandlerTest {
     second.channel.runPendingTasks();
     assertThat(second.channel.isOpen()).isFalse();
     assertThat(events).containsExactly("connected");
+  }
+
+  @Test
+  void portsAreRationedOnlyWhileAnEchoIsLateAndProbesNever() {
+    Duration delay = Duration.ofMillis(100);
+    connections.overload.configure(
+        new OpenFlowSettings(Endpoint.parse("127.0.0.1:0"), Optional.empty(), ECHO, delay, 1));
+    Peer peer = new Peer();
+    peer.connect();
+    assertThat(handled(peer, 9, 1, 600)).isEqualTo(600);
+    int late = peer.hear(MessageType.ECHO_REQUEST).xid();
+    peer.pass(delay);
+    assertThat(handled(peer, 9, 1, 10)).isOne();
+    assertThat(handled(peer, 9, 2, 1)).isOne();
+    assertThat(handled(peer, 0, 1, 10)).isEqualTo(10);
+    peer.say(Frame.empty(MessageType.ECHO_REPLY), late);
+    assertThat(handled(peer, 9, 1, 10)).isZero();
+    peer.say(Frame.empty(MessageType.ECHO_REPLY), peer.hear(MessageType.ECHO_REQUEST).xid());
+    assertThat(handled(peer, 9, 1, 10)).isEqualTo(10);
+  }
+
+  private int handled(Peer peer, int table, int port, int packets) {
+    events.clear();
+    for (int i = 0; i < packets; i++) {
+      peer.say(new PacketIn(-1, 0, 0, table, 0, Match.ANY.inPort(port), Bytes.EMPTY), 0);
+    }
+    return events.size();
   }
 }

@@ -47,7 +47,8 @@ class ProgramsTest {
             writes.add(write);
             return write.confirmed();
           },
-          loops.create("rules"));
+          loops.create("rules"),
+          loops.activity());
 
   private static Rule out(int port) {
     return Rule.of(9, 1, Match.ANY).apply(Action.output(port));
@@ -178,5 +179,19 @@ class ProgramsTest {
     assertThat(confirmAll()).containsExactly("1 ADD output:1; 1 ADD group; 1 ADD group:5");
     programs.retire(protector);
     assertThat(confirmAll()).containsExactly("1 ADD output:1", "1 DELETE group");
+  }
+
+  @Test
+  void aGentleProgramPausesBetweenStagesUnlessAnUrgentOneReplacesIt() {
+    Program.Builder gentle = Program.builder().gentle().add(FAR, out(1)).stage(1).add(OLD, out(1));
+    install("path", gentle.stage(2).add(NEAR, out(1)).build());
+    assertThat(confirmAll()).hasSize(1);
+    assertThat(loops.activity().isIdle()).isFalse();
+    loops.advance(Holding.STAGE_PAUSE);
+    assertThat(confirmAll()).hasSize(1);
+    CompletableFuture<Void> urgent = install("path", path(FAR, 2));
+    assertThat(confirmAll()).hasSize(2);
+    assertThat(urgent).isCompleted();
+    assertThat(loops.activity().isIdle()).isTrue();
   }
 }

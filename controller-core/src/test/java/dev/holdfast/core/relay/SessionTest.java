@@ -209,4 +209,12 @@ class SessionTest {
         .filteredOn(frame -> frame.type() == MessageType.FLOW_MOD)
         .allMatch(frame -> SHARE.tables().contains(FlowMod.decode(frame).rule().table()));
   }
+
+  @Test
+  void aControllerThatNeverSaysHelloIsDropped() {
+    pass(9);
+    assertThat(channel.isOpen()).isTrue();
+    pass(1);
+    assertThat(channel.isOpen()).isFalse();
+  }
 }

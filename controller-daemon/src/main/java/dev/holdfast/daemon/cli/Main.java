@@ -50,6 +50,11 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) throws Exception {
+    // Netty would search every interface, of which a switch's host has many, only to label
+    // channels.
+    System.setProperty("io.netty.machineId", "02:00:00:00:00:00");
+    // Its allocator would load the flight recorder, to offer events that nobody reads.
+    System.setProperty("io.netty.jfr.enabled", "false");
     PrintWriter err = writer(System.err);
     System.exit(
         isPlainRun(arguments)

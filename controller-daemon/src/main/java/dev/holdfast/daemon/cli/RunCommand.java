@@ -37,11 +37,7 @@ final class RunCommand implements Callable<Integer> {
     Signals.on("HUP", () -> requests.add(Request.RELOAD));
     Signals.on("TERM", () -> requests.add(Request.STOP));
     Signals.on("INT", () -> requests.add(Request.STOP));
-    // Netty would search every interface, of which a switch's host has many, only to label
-    // channels.
-    System.setProperty("io.netty.machineId", "02:00:00:00:00:00");
-    // Its allocator would load the flight recorder, to offer events that nobody reads.
-    System.setProperty("io.netty.jfr.enabled", "false");
+
     try (Daemon daemon = Daemon.start(file)) {
       while (true) {
         Request request = requests.poll(FileWatcher.PERIOD.toMillis(), TimeUnit.MILLISECONDS);

@@ -11,7 +11,6 @@ import dev.holdfast.core.operations.Operations;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Timer;
 import java.time.Duration;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -66,7 +65,9 @@ public final class Chronicle implements SwitchListener {
       compareLinks(previous.topology(), network.topology());
       inventory.update(network.topology());
     }
-    compareHosts(network);
+    if (!network.hosts().equals(previous.hosts())) {
+      compareHosts(network);
+    }
     previous = network;
   }
 
@@ -110,9 +111,8 @@ public final class Chronicle implements SwitchListener {
   }
 
   private static List<Link> missingFrom(Topology topology, Topology other) {
-    Set<Link> present = new HashSet<>(topology.links());
-    return other.links().stream()
-        .filter(link -> link.equals(link.undirected()) && !present.contains(link))
+    return other.linksMissingFrom(topology).stream()
+        .filter(link -> link.equals(link.undirected()))
         .toList();
   }
 

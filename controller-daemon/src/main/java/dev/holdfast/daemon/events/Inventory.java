@@ -59,14 +59,22 @@ public final class Inventory {
   }
 
   synchronized void update(Topology topology) {
-    working.switches().forEach(each -> goneSince.put(each.id(), clock.instant()));
+    Topology before = working;
     working = topology;
+    for (Switch each : before.switches()) {
+      if (topology.find(each.id()).isEmpty()) {
+        goneSince.put(each.id(), clock.instant());
+      }
+    }
     for (Switch each : topology.switches()) {
       switches.put(each.id(), each);
       goneSince.remove(each.id());
     }
-    topology.links().forEach(link -> links.add(link.undirected()));
-    forget();
+    topology.linksMissingFrom(before).forEach(link -> links.add(link.undirected()));
+    // Only to bound the memory: every view begins by forgetting.
+    if (links.size() > topology.links().size() || goneSince.size() > topology.switches().size()) {
+      forget();
+    }
   }
 
   public synchronized View view() {

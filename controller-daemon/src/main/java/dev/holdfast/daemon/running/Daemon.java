@@ -69,10 +69,12 @@ public final class Daemon implements AutoCloseable {
       if (cluster.isPresent()) {
         cluster.get().start(config.openflow(), config.ovsdb());
       }
+
       api =
           Api.start(
               config.api(),
               new Api.Parts(controller, reloader, overrides, inventory, events, metrics, cluster));
+      Rehearsal.run(config.network());
     } catch (IOException | RuntimeException e) {
       cluster.ifPresent(Cluster::close);
       controller.close();
