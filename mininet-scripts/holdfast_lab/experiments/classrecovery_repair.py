@@ -2,13 +2,13 @@
 
 import argparse
 import contextlib
-import os
 import time
 from statistics import NormalDist, mean, stdev
 from typing import NamedTuple, Sequence
 
-from holdfast_lab import Daemon, Lab, Network, Probe, ovs
+from holdfast_lab import Daemon, Lab, Network, Probe
 from holdfast_lab.classrecovery import PORTS, config, hops, paper_network, paths, wait_recovery
+from holdfast_lab.experiments._cores import give_separate_cores
 from holdfast_lab.output import percentile, plot, step, table
 
 FLOWS = 3
@@ -54,16 +54,6 @@ def measure(network: Network, daemon: Daemon, case: tuple[str, str], runs: int) 
         done = [break_once(network, daemon, probes[run % FLOWS], case, run // FLOWS)
                 for run in range(runs)]
     return done
-
-
-def give_separate_cores(daemon: Daemon) -> None:
-    """A real controller does not wait for a processor that its switches are using."""
-    switches = int((ovs.RUN_DIR / "ovs-vswitchd.pid").read_text())
-    first, *others = sorted(os.sched_getaffinity(0))
-    for pid, cores in ((switches, [first]), (os.getpid(), [first]), (daemon.pid, others)):
-        for thread in os.listdir(f"/proc/{pid}/task"):
-            with contextlib.suppress(ProcessLookupError):
-                os.sched_setaffinity(int(thread), cores or [first])
 
 
 def interval(values: Sequence[float]) -> str:

@@ -10,7 +10,8 @@ from typing import NamedTuple, Optional
 from holdfast_lab import Daemon, Lab, LabError, Network, wait_equal
 from holdfast_lab.classrecovery import (PORTS, ManyFlows, config, paper_network, state,
                                         wait_recovery)
-from holdfast_lab.output import percentile, plot, step, table
+from holdfast_lab.experiments._cores import give_separate_cores
+from holdfast_lab.output import detail, percentile, plot, step, table
 from holdfast_lab.ovs import SO_RCVBUFFORCE
 
 RATE = 1000  # Packets a second, shared in turn among the flows.
@@ -69,6 +70,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--flows", type=int, nargs="+", default=[1000, 100, 10])
     parser.add_argument("--runs", type=int, default=3, help="for each number of flows")
+    parser.add_argument("--share-cores", action="store_true",
+                        help="let the controller and the emulated network use the same cores")
     options = parser.parse_args()
     if options.runs < 1 or not all(1 <= flows <= 2000 for flows in options.flows):
         parser.error("--runs must be at least 1, and --flows from 1 to 2000")
@@ -77,9 +80,12 @@ def main() -> None:
         # With fixed costs every flow takes the shortest path: s1, s3, s7.
         settings = config("cost: fixed, idle-timeout: 3s")
         network, daemon = lab.start(paper_network(1), settings, static_arp=True, ipv6=False)
+        if not options.share_cores:
+            give_separate_cores(daemon)
         for flows in options.flows:
             step(f"{flows} flows")
             results[flows] = [restore(network, daemon, flows) for _ in range(options.runs)]
+            detail(", ".join(f"{run.confirmed_ms:.0f}" for run in results[flows]) + " ms")
 
     rows = [(flows, *(percentile(column, rank) for column in zip(*runs) for rank in (50, 100)))
             for flows, runs in sorted(results.items())]

@@ -16,6 +16,7 @@ import org.jgrapht.Graph;
 import org.jgrapht.GraphPath;
 import org.jgrapht.alg.shortestpath.DijkstraShortestPath;
 import org.jgrapht.alg.shortestpath.SuurballeKDisjointShortestPaths;
+import org.jgrapht.graph.AsWeightedGraph;
 import org.jgrapht.graph.DefaultWeightedEdge;
 import org.jgrapht.graph.MaskSubgraph;
 import org.jgrapht.graph.SimpleDirectedWeightedGraph;
@@ -73,6 +74,14 @@ final class PathFinder {
   }
 
   /**
+   * Of the cheapest paths, returns one that shares most with a broken one, and so needs fewest new
+   * rules.
+   */
+  Route replacement(DatapathId from, DatapathId to, List<Link> broken) {
+    return answer(new Question(new Ends(from, to), false, broken));
+  }
+
+  /**
    * Returns two link-disjoint paths, or one where there is no such pair, or no route.
    *
    * @param kept a path in use, which stays the working path unless it blocks every pair; or empty
@@ -93,7 +102,7 @@ final class PathFinder {
       return Route.NONE;
     }
     if (!question.wantsPair()) {
-      return Route.single(linksOf(DijkstraShortestPath.findPathBetween(graph, from, to)));
+      return Route.single(linksOf(DijkstraShortestPath.findPathBetween(favouring(kept), from, to)));
     }
     if (!kept.isEmpty()) {
       List<Link> partner = linksOf(DijkstraShortestPath.findPathBetween(without(kept), from, to));
@@ -107,6 +116,18 @@ final class PathFinder {
       return new Route(linksOf(paths.get(0)), linksOf(paths.get(1)));
     }
     return Route.single(kept.isEmpty() ? linksOf(paths.get(0)) : kept);
+  }
+
+  /** Weights are whole numbers, so a discount of less than 1 in all only breaks ties. */
+  private Graph<Object, DefaultWeightedEdge> favouring(List<Link> path) {
+    Map<DefaultWeightedEdge, Double> discounted = new HashMap<>();
+    for (Link link : path) {
+      DefaultWeightedEdge edge = pricedEdges.get(link);
+      if (edge != null) {
+        discounted.put(edge, Math.max(0, graph.getEdgeWeight(edge) - 0.5 / path.size()));
+      }
+    }
+    return discounted.isEmpty() ? graph : new AsWeightedGraph<>(graph, discounted, false);
   }
 
   private Graph<Object, DefaultWeightedEdge> without(List<Link> path) {

@@ -49,7 +49,7 @@ final class Recovery {
       Route left = router.surviving(carried.route);
       CompletableFuture<Void> confirmed =
           left.equals(Route.NONE)
-              ? flows.restore(carried, router.choose(carried.flow, List.of()))
+              ? flows.restore(carried, router.replace(carried.flow, carried.route))
               : flows.move(carried, left);
       repairs.add(failure.repairing(carried, confirmed));
     }

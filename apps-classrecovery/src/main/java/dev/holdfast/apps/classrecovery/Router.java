@@ -52,6 +52,13 @@ final class Router {
     return kept.isEmpty() ? paths.single(flow.ingress(), flow.egress()) : Route.single(kept);
   }
 
+  /** Returns the best route for a flow that has lost all its paths. */
+  Route replace(Flow flow, Route broken) {
+    return flow.serviceClass().isProtected()
+        ? choose(flow, List.of())
+        : paths.replacement(flow.ingress(), flow.egress(), broken.first());
+  }
+
   /** Counts a flow whose rate is not known yet as at least one step of each link's cost. */
   void bookUnmeasured(List<Link> links, double guess, Instant now) {
     links.forEach(link -> book(link, Math.max(guess, loads.oneStep(link)), now));

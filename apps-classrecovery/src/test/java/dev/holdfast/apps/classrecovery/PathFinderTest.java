@@ -17,6 +17,7 @@ import java.util.StringJoiner;
 import java.util.stream.Stream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
+import org.junit.jupiter.api.Test;
 
 class PathFinderTest {
   private static final DatapathId FROM = new DatapathId(1);
@@ -79,5 +80,18 @@ class PathFinderTest {
 
   private static boolean areDisjoint(List<Link> a, List<Link> b) {
     return a.stream().noneMatch(link -> b.contains(link) || b.contains(link.reversed()));
+  }
+
+  @Test
+  void aReplacementKeepsWhatItCanButIsNeverDearer() {
+    Topology topology = Shapes.network("s1-s3 s1-s4 s3-s2 s4-s2").topology();
+    PathFinder finder = new PathFinder();
+    finder.follow(topology, link -> 1);
+    List<Link> exits = topology.linksFrom(FROM);
+    for (Link first : exits) {
+      assertThat(finder.replacement(FROM, TO, List.of(first)).first()).startsWith(first);
+    }
+    finder.setCost(exits.get(0), 1.01);
+    assertThat(finder.replacement(FROM, TO, exits.subList(0, 1)).first()).startsWith(exits.get(1));
   }
 }
