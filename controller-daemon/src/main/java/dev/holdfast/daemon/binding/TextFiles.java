@@ -1,5 +1,6 @@
 package dev.holdfast.daemon.binding;
 
+import com.google.common.base.Utf8;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -11,6 +12,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Function;
 
 /** Reads the small text files that users write, in whichever Unicode form they were saved. */
 public final class TextFiles {
@@ -26,11 +28,27 @@ public final class TextFiles {
    * @throws InvalidDocumentException if the file cannot be read, or is too large
    */
   public static String read(Path file) {
+    return decode(bytesOf(file));
+  }
+
+  /**
+   * The same, but a file that is not valid Unicode is read in the encoding that {@code legacy}
+   * gives for it.
+   */
+  public static String read(Path file, Function<String, Charset> legacy) {
+    byte[] bytes = bytesOf(file);
+    String text = decode(bytes);
+    return encoding(bytes).equals(StandardCharsets.UTF_8) && !Utf8.isWellFormed(bytes)
+        ? new String(bytes, legacy.apply(text))
+        : text;
+  }
+
+  private static byte[] bytesOf(Path file) {
     String reason;
     try (InputStream in = Files.newInputStream(file)) {
       byte[] bytes = in.readNBytes(MAX_BYTES + 1);
       if (bytes.length <= MAX_BYTES) {
-        return decode(bytes);
+        return bytes;
       }
       reason = "the file is larger than " + (MAX_BYTES >> 20) + " MiB";
     } catch (IOException e) {

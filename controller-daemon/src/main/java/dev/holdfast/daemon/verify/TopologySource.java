@@ -9,16 +9,21 @@ import dev.holdfast.verifier.topology.BrokenGraphException;
 import dev.holdfast.verifier.topology.GmlReader;
 import dev.holdfast.verifier.topology.GraphMlReader;
 import dev.holdfast.verifier.topology.Shapes;
+import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads what {@code --topology} names: a shape, a list of links, or a file in any format. */
 public final class TopologySource {
   private static final Pattern GML = Pattern.compile("(?im)^\\s*graph\\s*\\[");
+
+  private static final Pattern DECLARED =
+      Pattern.compile("\\s*<\\?xml[^>]*encoding=[\"'](\\p{Alnum}[\\w-]*)");
 
   private TopologySource() {}
 
@@ -38,7 +43,7 @@ public final class TopologySource {
   }
 
   private static Blueprint read(Path file) {
-    String text = TextFiles.read(file);
+    String text = TextFiles.read(file, TopologySource::legacyEncoding);
     List<Problem> problems = new ArrayList<>();
     try {
       Blueprint blueprint = parse(file.toString().toLowerCase(Locale.ROOT), text, problems);
@@ -52,6 +57,16 @@ public final class TopologySource {
       problems.add(new Problem(e.line(), "", String.valueOf(e.getMessage())));
     }
     throw new InvalidDocumentException(file.toString(), problems);
+  }
+
+  /** XML may name its encoding. GML's own is Latin-1, which Windows extends. */
+  private static Charset legacyEncoding(String text) {
+    Matcher declared = DECLARED.matcher(text);
+    boolean named =
+        declared.lookingAt()
+            && Charset.isSupported(declared.group(1))
+            && !declared.group(1).regionMatches(true, 0, "utf", 0, 3);
+    return Charset.forName(named ? declared.group(1) : "windows-1252");
   }
 
   /** The text says what it is; the file's name decides only where that is too broken to. */

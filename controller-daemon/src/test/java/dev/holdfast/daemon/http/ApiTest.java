@@ -174,4 +174,11 @@ class ApiTest {
       assertThat(ids.next()).isEqualTo("id: " + (last + 1));
     }
   }
+
+  @Test
+  void aDeeplyNestedBodyIsRefused() throws IOException {
+    LocalDaemon.Answer answer = local.send("POST /api/v1/verify", "[".repeat(60_000));
+    assertThat(answer.status()).isEqualTo(400);
+    assertThat(answer.body()).contains("nesting depth", "64");
+  }
 }

@@ -32,6 +32,13 @@ public final class Datapath {
   /** So are most groups. */
   private static final Interner<Group> GROUPS = Interners.newWeakInterner();
 
+  /** And a destination's rules, of which there is one for each port at most. */
+  private static final Interner<Rule> RULES = Interners.newWeakInterner();
+
+  /** And whole tables of such subtables. */
+  private static final Cache<List<Subtable>, Subtable[]> COMMON_TABLES =
+      CacheBuilder.newBuilder().weakValues().build();
+
   public static final Datapath EMPTY = new Datapath(List.of(), List.of());
 
   private final Subtable[][] tables;
@@ -48,7 +55,8 @@ public final class Datapath {
     groupIds = Arrays.stream(this.groups).mapToInt(Group::id).toArray();
     ruleCount = rules.size();
     tables = new Subtable[rules.stream().mapToInt(Rule::table).max().orElse(-1) + 1][];
-    Map<Integer, List<Rule>> byTable = rules.stream().collect(Collectors.groupingBy(Rule::table));
+    Map<Integer, List<Rule>> byTable =
+        rules.stream().map(RULES::intern).collect(Collectors.groupingBy(Rule::table));
     Arrays.setAll(tables, table -> split(byTable.getOrDefault(table, List.of())));
   }
 
@@ -59,10 +67,14 @@ public final class Datapath {
       rule.match().terms().forEach(term -> Layout.put(mask, term.field(), term.mask()));
       byMask.computeIfAbsent(LongBuffer.wrap(mask), key -> new ArrayList<>()).add(rule);
     }
-    return byMask.entrySet().stream()
-        .map(entry -> subtable(entry.getKey().array(), entry.getValue()))
-        .sorted(Comparator.comparingInt(Subtable::topPriority).reversed())
-        .toArray(Subtable[]::new);
+    List<Subtable> parts =
+        byMask.entrySet().stream()
+            .map(entry -> subtable(entry.getKey().array(), entry.getValue()))
+            .sorted(Comparator.comparingInt(Subtable::topPriority).reversed())
+            .toList();
+    return rules.size() > 4 * FEW_RULES
+        ? parts.toArray(NO_RULES)
+        : COMMON_TABLES.asMap().computeIfAbsent(parts, key -> parts.toArray(NO_RULES));
   }
 
   private static Subtable subtable(long[] mask, List<Rule> rules) {

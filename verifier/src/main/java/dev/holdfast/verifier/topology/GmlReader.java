@@ -66,6 +66,9 @@ public final class GmlReader {
     String name = key.toLowerCase(Locale.ROOT);
     String value = next();
     if ("[".equals(value)) {
+      if (open.size() > GraphDraft.MAX_DEPTH) {
+        throw GraphDraft.tooDeep(keyLine);
+      }
       boolean nested = open.size() > 2;
       if (open.size() > 1 && (name.equals("node") || name.equals("edge")) && nested) {
         throw new BrokenGraphException(open.element().line, "this '[' is never closed");

@@ -9,6 +9,8 @@ import java.util.Map;
 
 /** The nodes and edges of a GML or GraphML file. Nodes become s1, s2 and so on, in file order. */
 final class GraphDraft {
+  static final int MAX_DEPTH = 32;
+
   private record Vertex(int line, String name, String label, int hosts) {}
 
   private record Edge(int line, String source, String target) {}
@@ -95,5 +97,9 @@ final class GraphDraft {
     } catch (IllegalArgumentException e) {
       throw new BrokenGraphException(line, String.valueOf(e.getMessage()));
     }
+  }
+
+  static BrokenGraphException tooDeep(int line) {
+    return new BrokenGraphException(line, "this is nested more than " + MAX_DEPTH + " deep");
   }
 }

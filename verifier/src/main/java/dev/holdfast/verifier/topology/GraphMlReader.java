@@ -23,6 +23,7 @@ public final class GraphMlReader {
   private final Map<String, String> defaults = new HashMap<>();
   private Map<String, String> attributes = new HashMap<>();
   private int line;
+  private int depth;
   private boolean sawGraph;
 
   private GraphMlReader(XMLStreamReader xml) {
@@ -52,9 +53,17 @@ public final class GraphMlReader {
     while (xml.hasNext()) {
       int event = xml.next();
       if (event == XMLStreamConstants.START_ELEMENT) {
+        if (++depth > GraphDraft.MAX_DEPTH) {
+          throw GraphDraft.tooDeep(xml.getLocation().getLineNumber());
+        }
         start(xml.getLocation().getLineNumber());
-      } else if (event == XMLStreamConstants.END_ELEMENT && xml.getLocalName().equals("node")) {
-        draft.addNode(line, attributes);
+      }
+      // Reading an element's text ends it too.
+      if (xml.isEndElement()) {
+        depth--;
+        if (xml.getLocalName().equals("node")) {
+          draft.addNode(line, attributes);
+        }
       }
     }
     if (!sawGraph) {

@@ -73,6 +73,18 @@ public final class Outage {
     return model.isPluggedIn(host) && !switchDown[model.switchOf(host)];
   }
 
+  /** Returns whether any of the links is down. */
+  boolean includesAny(BitSet links) {
+    for (int part : parts) {
+      if (part < linkDown.length
+          ? links.get(part)
+          : Arrays.stream(model.linksAt[part - linkDown.length]).anyMatch(links::get)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   boolean isDown(int link) {
     return linkDown[link];
   }

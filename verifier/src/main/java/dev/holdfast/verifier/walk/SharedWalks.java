@@ -43,6 +43,10 @@ public final class SharedWalks {
     @Nullable Map<Integer, Step> bySender;
     Fate fate = Fate.NOTHING;
     BitSet links = NO_LINKS;
+
+    /** The fate of every sender's packet while {@link #links} are up, if they share one. */
+    @Nullable Fate intact;
+
     long fateRound;
     int fateSender;
 
@@ -136,6 +140,9 @@ public final class SharedWalks {
         && (place.fateSender == sender || (place.fate.endings() & Fate.PERSONAL) == 0)) {
       return place.fate;
     }
+    if (place.intact != null && !outage.includesAny(place.links)) {
+      return place.intact;
+    }
     if (hops > MAX_HOPS) {
       return LOOP;
     }
@@ -152,6 +159,7 @@ public final class SharedWalks {
     place.fate = fate;
     if (notesLinks) {
       place.links = linksFrom(step);
+      place.intact = (fate.endings() & (Fate.PERSONAL | Fate.VARIES)) == 0 ? fate : null;
     }
     return fate;
   }
@@ -199,7 +207,12 @@ public final class SharedWalks {
   private Step cross(Place place) {
     Headers sent = requireNonNull(packets[sender]);
     Headers packet = place.packet.sentLike(sent);
-    Tunnels.Run run = place.isEntrance ? null : tunnels.from(place.jack, packet, outage);
+    // A packet with no tag or label of the network's is hardly ever in a tunnel, so it is not
+    // looked up.
+    Tunnels.Run run =
+        place.isEntrance || packet.isWrappedLike(sent)
+            ? null
+            : tunnels.from(place.jack, packet, outage);
     if (run != null && run.hops > 0) {
       Place[] end = {place(run.end, run.packet.addressedLike(packet))};
       return new Step(run.consulted, Fate.NOTHING, end, run.hops);

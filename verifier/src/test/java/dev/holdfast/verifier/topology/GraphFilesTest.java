@@ -126,4 +126,12 @@ class GraphFilesTest {
           .containsExactlyInAnyOrderElementsOf(expected);
     }
   }
+
+  @Test
+  void deepNestingIsRefused() {
+    assertThatThrownBy(() -> GmlReader.read("graph [" + " a [".repeat(1_000_000)))
+        .hasMessage("this is nested more than 32 deep");
+    assertThatThrownBy(() -> GraphMlReader.read("<graphml>" + "<a>".repeat(1_000_000)))
+        .hasMessage("this is nested more than 32 deep");
+  }
 }
