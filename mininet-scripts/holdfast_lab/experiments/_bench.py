@@ -12,3 +12,9 @@ def bench(controller: str, seconds: float, switches: int = 16, outstanding: int 
     return json.loads(run(HOLDFAST, "bench", "--controller", controller, "--json",
                           "--switches", switches, "--outstanding", outstanding,
                           "--warm-up", f"{seconds}s", "--duration", f"{seconds}s"))
+
+
+def bench_network(controller: str, topology: str, hosts: int, failures: int) -> Any:
+    return json.loads(run(HOLDFAST, "bench", "--controller", controller, "--json",
+                          "--topology", topology, "--hosts", hosts, "--failures", failures,
+                          timeout=900))

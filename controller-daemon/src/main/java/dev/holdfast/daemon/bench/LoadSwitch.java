@@ -2,13 +2,11 @@ package dev.holdfast.daemon.bench;
 
 import static com.google.common.base.Preconditions.checkState;
 
-import dev.holdfast.codec.address.MacAddress;
 import dev.holdfast.codec.message.FlowMod;
 import dev.holdfast.codec.message.Frame;
 import dev.holdfast.codec.message.Hello;
 import dev.holdfast.codec.message.Message;
 import dev.holdfast.codec.message.MessageType;
-import dev.holdfast.codec.packet.EtherType;
 import dev.holdfast.codec.packet.Packet;
 import dev.holdfast.codec.rule.Ports;
 import dev.holdfast.codec.wire.Bytes;
@@ -26,12 +24,12 @@ import org.jspecify.annotations.Nullable;
  * An OpenFlow 1.3 switch that keeps a number of packet-ins outstanding. Each packet ends with the
  * time at which it was sent, and counts as answered when a packet-out sends it to a port.
  */
-final class EmulatedSwitch extends ByteToMessageDecoder {
+final class LoadSwitch extends ByteToMessageDecoder {
   private static final int HOSTS = 4;
   private static final long MAGIC = 0x486f6c6466617374L;
 
   /** A packet ends with its number, the magic and the time. */
-  private static final int TRAILER = 18;
+  private static final int TRAILER = Datagrams.PAYLOAD;
 
   /**
    * Past this many, flow-mods are taken for answers and only counted, to keep the emulator cheap.
@@ -46,7 +44,7 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
 
   private final int number;
   private final int window;
-  private final MissFinder tables = new MissFinder();
+  private final FlowTables tables = new FlowTables();
   private final Replies replies;
   private final byte[][] packetIns = new byte[HOSTS][];
   private boolean stale = true;
@@ -57,7 +55,7 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
   private int settled;
   private @Nullable ByteBuf output;
 
-  EmulatedSwitch(int number, int window) {
+  LoadSwitch(int number, int window) {
     this.number = number;
     this.window = window;
     replies = new Replies(number, HOSTS, tables);
@@ -129,9 +127,7 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
   }
 
   private void answer(ChannelHandlerContext context, Frame request) {
-    if (request.type() == MessageType.HELLO) {
-      checkState(Hello.decode(request).allows(Message.OF_13), "it does not speak OpenFlow 1.3");
-    } else if (request.type() == MessageType.FLOW_MOD) {
+    if (request.type() == MessageType.FLOW_MOD) {
       tables.apply(FlowMod.decode(request));
       flowMods++;
       flowModsRead++;
@@ -153,8 +149,7 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
       Arrays.setAll(
           packetIns,
           host ->
-              Bytes.build(out -> tables.packetIn(host + 1, packet(host)).writeTo(out, 0))
-                  .toArray());
+              Bytes.build(out -> tables.miss(host + 1, packet(host)).writeTo(out, 0)).toArray());
       stale = false;
     }
     long now = System.nanoTime();
@@ -169,24 +164,9 @@ final class EmulatedSwitch extends ByteToMessageDecoder {
     flush(context);
   }
 
-  /** Builds a UDP datagram from a host to the next on this switch. */
+  /** Builds a datagram from a host to the next on this switch. */
   private Packet packet(int host) {
-    int source = number * HOSTS + host;
-    int destination = number * HOSTS + (host + 1) % HOSTS;
-    return Packet.of(
-        new MacAddress(2L << 40 | destination),
-        new MacAddress(2L << 40 | source),
-        EtherType.IPV4,
-        out ->
-            out.writeInt(0x4500002e)
-                .writeInt(0)
-                .writeInt(0x40110000)
-                .writeInt(10 << 24 | source)
-                .writeInt(10 << 24 | destination)
-                .writeShort(9)
-                .writeShort(9)
-                .writeShort(26)
-                .writeZero(2 + TRAILER));
+    return Datagrams.between(number * HOSTS + host, number * HOSTS + (host + 1) % HOSTS);
   }
 
   private ByteBuf output(ChannelHandlerContext context) {
