@@ -28,6 +28,8 @@
     <module>cluster-elasticon</module>
     <module>agent</module>
     <module>controller-daemon</module>
+    <module>benchmarks</module>
+    <module>fuzz</module>
     <module>examples/learning-switch</module>
   </modules>
 
@@ -209,6 +211,7 @@
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <systemPropertyVariables>
               <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>
+              <holdfast.rehearsals>2</holdfast.rehearsals>
               <jqwik.reporting.onlyfailures>true</jqwik.reporting.onlyfailures>
             </systemPropertyVariables>
           </configuration>
@@ -223,7 +226,7 @@
                 <include>src/*/java/**/*.java</include>
                 <!-- These have no parent, so the root module checks them. -->
                 <include>examples/*/src/**/*.java</include>
-                <include>benchmarks/*.java</include>
+                <include>mininet-scripts/**/*.java</include>
               </includes>
               <googleJavaFormat>
                 <version>1.28.0</version>

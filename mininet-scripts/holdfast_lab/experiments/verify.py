@@ -43,7 +43,8 @@ def verify(config: Path, topology: Path, failures: int) -> Run:
 def compare_with_every_walk(config: Path, topology: Path) -> None:
     step(f"{topology.stem}, up to 2 failed, with and without the verifier's shortcuts")
     lines = run("java", "-XX:+UseSerialGC", "-cp", PROJECT / "controller-daemon/target/lib/*",
-                PROJECT / "benchmarks/EveryWalk.java", config, topology, 2, timeout=900)
+                PROJECT / "benchmarks/src/main/java/dev/holdfast/benchmarks/EveryWalk.java",
+                config, topology, 2, timeout=900)
     table(["Method", "Packets in violation", "Seconds"],
           [line.split("\t") for line in lines.splitlines()], save_as="verify-baseline")
 

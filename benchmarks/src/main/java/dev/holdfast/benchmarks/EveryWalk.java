@@ -1,3 +1,5 @@
+package dev.holdfast.benchmarks;
+
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.codec.match.Match;
 import dev.holdfast.daemon.config.ConfigurationReader;
