@@ -3,12 +3,9 @@
 import contextlib
 import json
 import signal
-import urllib.error
-import urllib.request
 from typing import Any, Iterator, Mapping, Optional, Sequence
 
-from holdfast_lab.commands import LabError, run
-from holdfast_lab.daemon import Daemon
+from holdfast_lab.commands import run
 from holdfast_lab.lab import Lab
 from holdfast_lab.network import Network
 from holdfast_lab.waiting import wait_until
@@ -80,7 +77,7 @@ class Cluster:
     def migrate(self, switch: str, member: str, asking: str = "a") -> float:
         """Returns the milliseconds that the four phases took."""
         path = f"cluster/members/{member}/switches/{switch}"
-        return float(put(self.daemons[asking], path)["milliseconds"])
+        return float(self.daemons[asking].request("PUT", path)["milliseconds"])
 
     @contextlib.contextmanager
     def paused(self, name: str) -> Iterator[None]:
@@ -110,12 +107,3 @@ def address(name: str) -> str:
 
 def api(name: str) -> str:
     return f"{address(name)}:8080"
-
-
-def put(daemon: Daemon, resource: str) -> Any:
-    request = urllib.request.Request(f"http://{daemon.api}/api/v1/{resource}", method="PUT")
-    try:
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
-            return json.load(answer)
-    except urllib.error.HTTPError as error:
-        raise LabError(json.load(error)["error"]) from None

@@ -73,6 +73,18 @@ class Daemon(Process):
         path = resource if resource.startswith("/") else f"/api/v1/{resource}"
         return json.loads(self.get_text(path))
 
+    def request(self, method: str, resource: str, body: Any = None) -> Any:
+        """Sends JSON to `/api/v1/RESOURCE`, once the API is up, and gives the answer."""
+        self.get_text("/api/v1/apps")
+        return request(self.api, method, resource, body)
+
+    def metric(self, series: str) -> float:
+        """The value of one series of `/metrics`, named with its labels."""
+        for line in self.get_text("/metrics").splitlines():
+            if line.startswith(f"{series} "):
+                return float(line.split()[-1])
+        raise LabError(f"There is no metric {series}")
+
     def switches(self) -> list[str]:
         """The switches that are connected and whose rules are in order, as sN."""
         return sorted(_name(switch["id"]) for switch in self.get("switches")
@@ -117,6 +129,17 @@ class Daemon(Process):
 
         wait_until(all_known, "the daemon to learn every host")
         self.wait_settled()
+
+
+def request(api: str, method: str, resource: str, body: Any = None) -> Any:
+    prepared = urllib.request.Request(
+        f"http://{api}/api/v1/{resource}", None if body is None else json.dumps(body).encode(),
+        {"Content-Type": "application/json"}, method=method)
+    try:
+        with _HTTP.open(prepared, timeout=TIMEOUT) as response:
+            return json.load(response)
+    except urllib.error.HTTPError as error:
+        raise LabError(f"{method} {resource} gave {error.code}: {error.read().decode()}") from None
 
 
 def _name(datapath_id: str) -> str:

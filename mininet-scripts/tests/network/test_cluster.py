@@ -6,9 +6,10 @@ import threading
 import pytest
 
 from holdfast_lab import Probe
-from holdfast_lab.cluster import Cluster, put
+from holdfast_lab.cluster import Cluster
 from holdfast_lab.commands import LabError, run
 from holdfast_lab.daemon import HOLDFAST
+from holdfast_lab.migration_faults import MigrationFaults
 from holdfast_lab.waiting import wait_equal, wait_until
 
 # Members that are starved of CPU take each other for dead.
@@ -70,9 +71,13 @@ def taken_over(cluster, lost, asking):
 
 class TestThreeMembers:
     @pytest.fixture(scope="class")
-    def started(self, class_lab):
-        cluster = Cluster(class_lab, apps={"forwarding": {}, "fortify": {}},
-                          sections={"network": {"flap-hold": "0s"}})
+    def faults(self):
+        return MigrationFaults()
+
+    @pytest.fixture(scope="class")
+    def started(self, class_lab, faults):
+        cluster = Cluster(class_lab, apps={"forwarding": {}, "fortify": {}, **faults.apps},
+                          sections={"network": {"flap-hold": "0s"}, **faults.sections})
         network = class_lab.network(RING)
         cluster.connect(network)
         return network, cluster
@@ -108,27 +113,22 @@ class TestThreeMembers:
         with pytest.raises(LabError, match="c cannot take s2"):
             cluster.migrate("s2", "c")
         with pytest.raises(LabError, match="z is not one of the members"):
-            put(cluster.daemons["a"], "cluster/members/z/drain")
+            cluster.daemons["a"].request("PUT", "cluster/members/z/drain")
         run(HOLDFAST, "cluster", "drain", "c", "--undo", *api)
         wait_until(lambda: not cluster.daemons["a"].get("cluster")["members"][2]["drained"], "c")
         cluster.migrate("s2", "c")
 
-    @pytest.mark.parametrize("stalled", ["source", "target"])
-    def test_a_stalled_migration_ends_with_one_master(self, started, stalled):
-        network, cluster = started
-        leader = cluster.leader()
-        source, target = (name for name in "abc" if name != leader)
-        cluster.migrate("s1", source)
-        victim = source if stalled == "source" else target
-        with cluster.paused(victim):
-            with pytest.raises(LabError):
-                cluster.migrate("s1", target, asking=leader)
-            taken_over(cluster, victim, leader)
-            master = cluster.masters(leader)["s1"]
-        cluster.wait_whole(network)
-        assert [cluster.masters(name)["s1"] for name in "abc"] == [master] * 3
-        sent, arrived = numbered_packet_ins(network, lambda: cluster.migrate("s1", victim))
-        assert arrived == sent
+    # `bin/experiment cluster-faults` tries every combination.
+    @pytest.mark.parametrize("phase, side, fault", [
+        (1, "target", "stall"), (2, "source", "stall"), (4, "target", "stall"),
+        (3, "source", "kill")])
+    def test_a_broken_migration_ends_with_one_master(self, started, faults, phase, side, fault):
+        faults.strike(*started, phase, side, fault)
+
+    def test_an_operators_changes_are_refused(self, started):
+        _, cluster = started
+        with pytest.raises(LabError, match="409.*cannot be used in a cluster"):
+            cluster.daemons["a"].request("PUT", "links/s1-s2/drain")
 
     @pytest.mark.parametrize("fault", ["paused", "partitioned"])
     def test_a_lost_leader_is_fenced_and_takes_nothing_back(self, started, fault):

@@ -4,6 +4,7 @@ import pytest
 
 from holdfast_lab import Probe, run, spider, wait_equal, wait_until
 from holdfast_lab.cluster import Cluster
+from holdfast_lab.daemon import HOLDFAST
 from holdfast_lab.osken import OsKen
 
 pytestmark = pytest.mark.alone
@@ -43,6 +44,36 @@ def test_the_app_carries_traffic_round_a_cut(started, app):
         wait_until(lambda: spider.route(probe)[1:2] not in ([], [second]), "the other path")
         probe.wait_for(20)
     probe.stop()
+
+
+def test_spiders_agents_are_heard_through_every_master(started):
+    network, cluster = started
+    run_apps(started, {"spider": {"heartbeat": {"silence": "20ms", "timeout": "20ms"}}})
+    spider.attach_agents(network)
+    for daemon in cluster.daemons.values():
+        spider.wait_detection(daemon, "heartbeat")
+    with Probe(network.hosts["h1"], network.hosts["h3"], rate=200) as probe:
+        first, second, _ = spider.route(probe)
+        with cluster.paused("a"), cluster.paused("b"), cluster.paused("c"), \
+                network.silence(first, second):
+            probe.wait_for(20)
+    run(HOLDFAST, "agent", "remove", "--all")
+
+
+def test_packets_are_sprayed_by_agents_that_the_leader_briefs(started):
+    network, cluster = started
+    run_apps(started, {"spray": {"mode": "packet"}})
+    leader = cluster.daemons[cluster.leader()]
+    wait_equal(lambda: len(leader.get("apps/spray")["portsWithoutAgent"]), 8, "the bare ports")
+    run(HOLDFAST, "agent", "attach", "spray", "--bridge", ",".join(network.switches))
+    wait_equal(lambda: leader.get("apps/spray")["portsWithoutAgent"], [], "the briefings")
+    ways = [network.link(middle, "s3").port(middle) for middle in ("s2", "s4")]
+    with Probe(network.hosts["h1"], network.hosts["h3"]) as probe:
+        before = [network.sent(port) for port in ways]
+        probe.wait_for(400)
+        assert all(network.sent(port) - earlier > 100 for port, earlier in zip(ways, before))
+        assert probe.stop().duplicates == 0
+    run(HOLDFAST, "agent", "remove", "--all")
 
 
 def test_a_dead_members_flows_are_adopted(started):

@@ -1,20 +1,19 @@
 """Installs each package away from the checkout, and runs a network with it."""
 
 import configparser
-import json
 import os
 import pwd
 import shlex
 import shutil
 import signal
 import tempfile
-import urllib.request
 from pathlib import Path
 
 import pytest
 
 from holdfast_lab import Probe
 from holdfast_lab.commands import PROJECT, run
+from holdfast_lab.daemon import API, request
 from holdfast_lab.waiting import wait_until
 
 RING = "h1-s1 h2-s2 s1-s2 s2-s3 s3-s1"
@@ -42,9 +41,7 @@ def throwaway_system():
 
 
 def ask(resource, method="GET"):
-    request = urllib.request.Request(f"http://127.0.0.1:8080/api/v1/{resource}", method=method)
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
-        return json.load(answer)
+    return request(API, method, resource)
 
 
 def attach_an_agent_program(holdfast):
