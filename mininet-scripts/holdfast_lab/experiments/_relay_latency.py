@@ -11,6 +11,8 @@ from holdfast_lab.raw_controller import PACKET_IN, RawController
 # Two switches that share nothing but ovs-vswitchd: s1 has its controller to itself, s2 is relayed.
 TOPOLOGY = "h1-s1 h2-s1 h3-s2 h4-s2"
 ROUNDS = 5_000
+WARM_UP = 250_000  # Enough for the JVM to optimise the relay.
+BURST = 25
 LEGS = ("Packet to packet-in", "Flow-mod and packet-out to packet", "Both")
 
 
@@ -39,6 +41,16 @@ class Path:
         packet_out = controller.encode("PacketOut", ofp.OFP_NO_BUFFER, 1, onward, self.frame)
         self.answer = rule + packet_out
 
+    def warm_up(self) -> None:
+        for _ in range(WARM_UP // BURST):
+            for _ in range(BURST):
+                self.sender.send_frame(self.frame)
+            for _ in range(BURST):
+                self.controller.expect(PACKET_IN)
+            self.controller.socket.sendall(self.answer * BURST)
+            for _ in range(BURST):
+                self.receiver.recv(2048)
+
     def time_once(self) -> tuple[float, float, float]:
         """Milliseconds for each of LEGS."""
         start = time.perf_counter()
@@ -51,12 +63,12 @@ class Path:
         return (turn - start) * 1e3, (end - turn) * 1e3, (end - start) * 1e3
 
 
-def compare(name: str, config: Callable[[str], str], warm_up: int = 15_000) -> None:
+def compare(name: str, config: Callable[[str], str]) -> None:
     """`config` makes Holdfast's configuration from the address of the controller behind it."""
     rows = []
     for version in "1.3", "1.0":
         step(f"OpenFlow {version}")
-        direct, relayed = _measure(version, config, warm_up)
+        direct, relayed = _measure(version, config)
         for index, leg in enumerate(LEGS):
             figures = [percentile((times[index] for times in side), rank)
                        for rank in (50, 95) for side in (direct, relayed)]
@@ -65,8 +77,7 @@ def compare(name: str, config: Callable[[str], str], warm_up: int = 15_000) -> N
            "Added at p95"], rows, save_as=name)
 
 
-def _measure(version: str, config: Callable[[str], str],
-             warm_up: int) -> list[tuple[Sequence[float], ...]]:
+def _measure(version: str, config: Callable[[str], str]) -> list[tuple[Sequence[float], ...]]:
     direct, relayed = RawController(6633, version), RawController(6634, version)
     with Lab() as lab:
         daemon = lab.daemon(config(relayed.address))
@@ -75,10 +86,13 @@ def _measure(version: str, config: Callable[[str], str],
         h1, h2, h3, h4 = network.hosts.values()
         network.switches["s2"].connect("tcp:127.0.0.1:6653")
         network.switches["s1"].configure("protocols=OpenFlow10,OpenFlow13")
-        network.switches["s1"].connect(f"tcp:{direct.address}")
-        paths = Path(direct, h1, h2), Path(relayed, h3, h4)
+        busy = Path(relayed, h3, h4)
         daemon.wait_settled()
-        rounds = [[path.time_once() for path in paths] for _ in range(warm_up + ROUNDS)]
+        busy.warm_up()
+        # Only now, since this controller would have left the switch's echoes unanswered.
+        network.switches["s1"].connect(f"tcp:{direct.address}")
+        paths = Path(direct, h1, h2), busy
+        rounds = [[path.time_once() for path in paths] for _ in range(2 * ROUNDS)]
     direct.close()
     relayed.close()
-    return list(zip(*rounds[warm_up:]))
+    return list(zip(*rounds[ROUNDS:]))

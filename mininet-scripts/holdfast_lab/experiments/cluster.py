@@ -53,8 +53,9 @@ def measure_cluster(lab: Lab, kills: int) -> dict[str, list[float]]:
     network = lab.network(RING)
     cluster.connect(network)
     wait_idle(cluster)
-    step("200 migrations")
-    times = {"Migration": [cluster.migrate("s1", "abc"[turn % 3]) for turn in range(201)][1:]}
+    step("600 migrations")
+    migrations = [cluster.migrate("s1", "abc"[turn % 3]) for turn in range(601)][1:]
+    times = {"Migration": migrations, "The first 200 of them": migrations[:200]}
     for turn in range(2 * kills):
         leader = cluster.leader()
         victim = leader if turn % 2 else next(name for name in "abc" if name != leader)
@@ -74,16 +75,17 @@ def measure_alone(lab: Lab) -> float:
     return unanswered_for(network, daemon.restart)
 
 
-def rates(seconds: float) -> tuple[float, float]:
+def rates(seconds: float, rounds: int = 3) -> tuple[float, float]:
+    """The two take turns, since the machine's own speed drifts. Each idles while the other runs."""
     step("Packet-in rates")
     with Lab() as lab:
         lab.daemon().get("status")
-        alone = bench("127.0.0.1:6653", seconds)["answersPerSecond"]
-    with Lab() as lab:
         cluster = Cluster(lab)
         wait_idle(cluster)
         member = next(name for name in "abc" if name != cluster.leader())
-        return alone, bench(f"{address(member)}:6653", seconds)["answersPerSecond"]
+        runs = [[bench(f"{host}:6653", seconds)["answersPerSecond"]
+                 for host in ("127.0.0.1", address(member))] for _ in range(rounds)]
+    return statistics.median(run[0] for run in runs), statistics.median(run[1] for run in runs)
 
 
 def main() -> None:

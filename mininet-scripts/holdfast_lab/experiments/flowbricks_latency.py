@@ -8,4 +8,4 @@ from holdfast_lab.flowbricks import config
 def main() -> None:
     # The second controller is away. Being in parallel with it gives the costliest rewriting.
     compare("flowbricks_latency", lambda address: config(
-        {"timed": address, "away": "127.0.0.1:6635"}, [("", "away | timed", 100)]), 30_000)
+        {"timed": address, "away": "127.0.0.1:6635"}, [("", "away | timed", 100)]))

@@ -63,8 +63,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="bin/experiment spray_permutation", description=__doc__)
     parser.add_argument("--ratios", type=int, nargs="+", default=list(RATES), choices=RATES,
                         help="oversubscription of the core (default: all)")
-    parser.add_argument("--matrices", type=int, default=5, choices=range(1, 51), metavar="1..50")
-    parser.add_argument("--seconds", type=int, default=5, choices=range(1, 61), metavar="1..60")
+    parser.add_argument("--matrices", type=int, default=3, choices=range(1, 51), metavar="1..50")
+    parser.add_argument("--seconds", type=int, default=10, choices=range(1, 61), metavar="1..60")
     options = parser.parse_args()
     results = {ratio: measure(ratio, options.matrices, options.seconds) for ratio in options.ratios}
     table(["Oversubscription", "Scheme", "Mean, % of ideal", "Worst matrix", "Best matrix"],
