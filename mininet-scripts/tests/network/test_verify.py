@@ -129,7 +129,7 @@ def test_a_link_that_is_down_already_stays_down(lab):
 def test_duplicates_loops_and_the_unknown_in_foreign_rules(lab):
     network, daemon = lab.start("h1-s1 h2-s2 s1-s2 s1-s2 h3-s1", FORWARDING, static_arp=True)
     s1, s2 = network.switches.values()
-    rule = "table=0,priority=9,"
+    rule = "table=0,priority=65535,"
     s1.add_flows(f"{rule}in_port=1,{TO_H2},actions=output:2,output:3",
                  f"{rule}in_port=4,{TO_H2},actions=NORMAL")
     for switch in (s1, s2):
