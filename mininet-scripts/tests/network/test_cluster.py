@@ -118,6 +118,23 @@ class TestThreeMembers:
         wait_until(lambda: not cluster.daemons["a"].get("cluster")["members"][2]["drained"], "c")
         cluster.migrate("s2", "c")
 
+    @pytest.mark.parametrize("stalled", ["source", "target"])
+    def test_a_stalled_migration_ends_with_one_master(self, started, stalled):
+        network, cluster = started
+        leader = cluster.leader()
+        source, target = (name for name in "abc" if name != leader)
+        cluster.migrate("s1", source)
+        victim = source if stalled == "source" else target
+        with cluster.paused(victim):
+            with pytest.raises(LabError):
+                cluster.migrate("s1", target, asking=leader)
+            taken_over(cluster, victim, leader)
+            master = cluster.masters(leader)["s1"]
+        cluster.wait_whole(network)
+        assert [cluster.masters(name)["s1"] for name in "abc"] == [master] * 3
+        sent, arrived = numbered_packet_ins(network, lambda: cluster.migrate("s1", victim))
+        assert arrived == sent
+
     # `bin/experiment cluster-faults` tries every combination.
     @pytest.mark.parametrize("phase, side, fault", [
         (1, "target", "stall"), (2, "source", "stall"), (4, "target", "stall"),
