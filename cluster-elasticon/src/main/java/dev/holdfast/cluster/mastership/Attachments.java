@@ -130,9 +130,8 @@ public final class Attachments implements SwitchListener, Attachment.Surrounding
           .ifPresent(leader -> mesh.offer(leader, Kind.FROM_SWITCH, envelope(id, frame)));
     }
     mastered.received(connection, frame);
-    // The leader's instance must hear everything, and any member may be the next to lead. This
-    // comes
-    // last, so that a packet-in that cannot be read goes no further.
+    // The leader's instance must hear everything, and any member may be the next to lead.
+    // This comes last, so that a packet-in that cannot be read goes no further.
     if (frame.type() == MessageType.PACKET_IN && apps.hasOnePlanner(PacketIn.tableOf(frame))) {
       mesh.peers().forEach(peer -> mesh.offer(peer, Kind.PACKET_IN, envelope(id, frame)));
     }

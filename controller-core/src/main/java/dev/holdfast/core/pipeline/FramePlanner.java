@@ -57,9 +57,8 @@ final class FramePlanner {
             .apply(Action.toController()));
     int next = protects ? Tables.PROTECTION : Tables.ADMISSION;
     rules.add(miss(Tables.DISCOVERY).thenGoto(next));
-    // Common traffic passes before its source is looked at. Open vSwitch then caches one entry for
-    // each
-    // destination and not for each pair, and checks its cache that much sooner after a repair.
+    // Common traffic passes before its source is looked at. Open vSwitch then caches an entry for
+    // each destination, not each pair, and checks its cache that much sooner after a repair.
     COMMON_TRAFFIC.forEach(
         match -> rules.add(Rule.of(Tables.DISCOVERY, 65001, match).thenGoto(next)));
     if (protects) {

@@ -82,10 +82,6 @@ final class Rig implements AutoCloseable {
     return CompletableFuture.supplyAsync(task, loop).join();
   }
 
-  void run(Runnable task) {
-    CompletableFuture.runAsync(task, loop).join();
-  }
-
   @Override
   public void close() {
     transport.close();
