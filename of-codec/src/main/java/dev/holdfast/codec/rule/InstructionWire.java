@@ -2,12 +2,9 @@ package dev.holdfast.codec.rule;
 
 import dev.holdfast.codec.wire.Bytes;
 import dev.holdfast.codec.wire.Elements;
-import dev.holdfast.codec.wire.MalformedMessageException;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Set;
 
 /** Instructions as OpenFlow 1.3 sends them. */
 public final class InstructionWire {
@@ -53,31 +50,30 @@ public final class InstructionWire {
   }
 
   /**
-   * Reads instructions to the end of the buffer. One that {@link Instructions} cannot hold, such as
-   * a goto to table 0, is kept as foreign, so that a switch still gets to refuse it.
+   * Reads instructions to the end of the buffer. Those that {@link Instructions} cannot hold, such
+   * as a goto to table 0 or two of one kind, are kept as foreign, so that they can still be
+   * refused.
    */
   public static Instructions read(ByteBuf in) {
     Instructions read = Instructions.NONE;
     List<Bytes> foreign = new ArrayList<>();
-    Set<Integer> seen = new HashSet<>();
-    for (ByteBuf element : Elements.readAll(in, 2, slice -> slice)) {
+    List<ByteBuf> elements = Elements.readAll(in, 2, slice -> slice);
+    int repeated = repeatedTypes(elements);
+    for (ByteBuf element : elements) {
       int type = element.getUnsignedShort(0);
-      // Behind an empty first of its kind, which is not written again, a second would take effect
-      // unread.
-      if (!seen.add(type) && type != ActionWire.EXPERIMENTER) {
-        throw new MalformedMessageException("two instructions of type " + type);
-      }
       Instructions next =
-          switch (type) {
-            case GOTO_TABLE ->
-                element.getByte(4) == 0 ? null : read.withGoto(element.getUnsignedByte(4));
-            case WRITE_METADATA -> read.withMetadata(element.getLong(8), element.getLong(16));
-            case WRITE_ACTIONS -> read.withWrite(ActionWire.read(element.skipBytes(8)));
-            case APPLY_ACTIONS -> read.withApply(ActionWire.read(element.skipBytes(8)));
-            case CLEAR_ACTIONS -> read.withClear();
-            case METER -> element.getInt(4) == 0 ? null : read.withMeter(element.getInt(4));
-            default -> null;
-          };
+          (repeated & bitOf(type)) != 0
+              ? null
+              : switch (type) {
+                case GOTO_TABLE ->
+                    element.getByte(4) == 0 ? null : read.withGoto(element.getUnsignedByte(4));
+                case WRITE_METADATA -> read.withMetadata(element.getLong(8), element.getLong(16));
+                case WRITE_ACTIONS -> read.withWrite(ActionWire.read(element.skipBytes(8)));
+                case APPLY_ACTIONS -> read.withApply(ActionWire.read(element.skipBytes(8)));
+                case CLEAR_ACTIONS -> read.withClear();
+                case METER -> element.getInt(4) == 0 ? null : read.withMeter(element.getInt(4));
+                default -> null;
+              };
       if (next == null) {
         foreign.add(Bytes.read(element, element.readableBytes()));
       } else {
@@ -85,5 +81,23 @@ public final class InstructionWire {
       }
     }
     return read.withForeign(foreign);
+  }
+
+  /**
+   * All copies must be foreign: an empty first is not written again, and the second would count.
+   */
+  private static int repeatedTypes(List<ByteBuf> elements) {
+    int seen = 0;
+    int repeated = 0;
+    for (ByteBuf element : elements) {
+      int bit = bitOf(element.getUnsignedShort(0));
+      repeated |= seen & bit;
+      seen |= bit;
+    }
+    return repeated;
+  }
+
+  private static int bitOf(int type) {
+    return type <= METER ? 1 << type : 0;
   }
 }

@@ -119,6 +119,21 @@ class MessagesTest {
   }
 
   @Test
+  void carriesARepeatedInstructionWithoutObeyingIt() {
+    Frame bare = FlowMod.add(Rule.of(0, 0, Match.ANY), 0, 0).toFrame(0);
+    String applyNothing = "0004000800000000";
+    String applyOutput = "0004001800000000" + "0000001000000001ffff000000000000";
+    Frame doubled =
+        new Frame(4, bare.type(), 0, Bytes.fromHex(bare.body() + applyNothing + applyOutput));
+
+    FlowMod read = FlowMod.decode(doubled);
+
+    assertThat(read.rule().instructions().apply()).isEmpty();
+    assertThat(read.rule().instructions().foreign()).hasSize(2);
+    assertThat(read.toFrame(0)).isEqualTo(doubled);
+  }
+
+  @Test
   void writesNothingOfAMessageThatIsTooLong() {
     ByteBuf out = Unpooled.buffer();
     FlowMod huge = FlowMod.add(RULE.apply(Collections.nCopies(5000, Action.output(1))), 0, 0);
