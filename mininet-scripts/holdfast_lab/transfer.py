@@ -81,6 +81,8 @@ class Transfer:
 
     def wait_for(self, count: int = 500_000, timeout: float = TIMEOUT) -> None:
         """Waits until `count` of the bytes written from now on have arrived."""
+        if self._size is not None:
+            raise LabError("A transfer with a size may have too few bytes left: use wait_finished")
         goal = self._written + count
         wait_until(lambda: self.received >= goal, f"{count} bytes of {self._name}", timeout)
 

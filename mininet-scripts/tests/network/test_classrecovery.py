@@ -180,8 +180,8 @@ def test_an_aggregate_is_one_flow_for_many_hosts_and_takes_no_gold(lab):
         with network.cut(*flow["paths"][0][:2]):
             first.wait_for(50)
             assert first.path() == second.path() != flow["paths"][0]
-            Transfer(network.hosts["h2"], network.hosts["h11"], size=500_000,
-                     ipv6=True).wait_for(400_000)
+            transfer = Transfer(network.hosts["h2"], network.hosts["h11"], size=500_000, ipv6=True)
+            assert transfer.wait_finished().received == 500_000
 
 
 def test_it_shares_the_switches_with_forwarding_and_fortify(lab):
