@@ -280,6 +280,13 @@ public final class Discovery {
     PortState open = port.id.compareTo(sender.id) < 0 ? port : sender;
     PortState blocked = open.equals(port) ? sender : port;
     if (blocked.role != Role.BLOCKED) {
+      if (!port.suspectsBridge) {
+        // On a cable too this probe arrives alone, if the direct one before it was lost.
+        port.suspectsBridge = true;
+        probe(sender);
+        return;
+      }
+
       LOG.warn(
           "Blocked {}: an unmanaged bridge joins it to {}, which would be a loop",
           fabric.name(blocked.id),

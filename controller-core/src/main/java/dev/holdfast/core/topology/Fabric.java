@@ -246,6 +246,7 @@ public final class Fabric {
     port.roundsToEdge = 0;
     if (port.role != role) {
       port.role = role;
+      port.suspectsBridge = false;
       changed(port.id.switchId());
     }
   }

@@ -28,6 +28,9 @@ final class PortState {
   /** Rounds until the port is taken for an edge unless a probe says otherwise; 0 is never. */
   int roundsToEdge;
 
+  /** Whether a probe has come through what seems to be a bridge, since the role last changed. */
+  boolean suspectsBridge;
+
   /** Counts changes of carrier, so that a timer can tell that it is out of date. */
   int epoch;
 
