@@ -27,17 +27,8 @@ public final class DesiredState {
   public record Owned<T>(Owner owner, T value) {}
 
   private final Map<DatapathId, DesiredTables> switches = new HashMap<>();
-  private final boolean makesMessages;
+
   private OutputRewriter rewriter = OutputRewriter.NONE;
-
-  public DesiredState() {
-    this(true);
-  }
-
-  /** With no switches to tell, {@code makesMessages} can be false, which spares much work. */
-  public DesiredState(boolean makesMessages) {
-    this.makesMessages = makesMessages;
-  }
 
   public List<Owned<Rule>> rules(DatapathId switchId) {
     return entries(switchId, Rule.class);
@@ -95,9 +86,7 @@ public final class DesiredState {
 
   private @Nullable Message change(
       DatapathId switchId, @Nullable Claim before, @Nullable Claim after) {
-    if (!makesMessages) {
-      return null;
-    }
+
     if (after == null) {
       return before == null
           ? null
@@ -114,15 +103,15 @@ public final class DesiredState {
   }
 
   /** Changes the rewriter. Returns the messages that this takes, groups first. */
-  Map<DatapathId, List<Message>> rewriteWith(OutputRewriter replacement) {
+  Map<DatapathId, List<Message>> rewriteWith(OutputRewriter replacement, Writer writer) {
     Map<DatapathId, List<Message>> changes = new HashMap<>();
-    if (!makesMessages) {
-      rewriter = replacement;
-      return changes;
-    }
+
     switches.forEach(
         (switchId, tables) -> {
           for (Claim claim : tables.inForce()) {
+            if (!writer.needsMessages(switchId, claim.owner())) {
+              continue;
+            }
             Object value = rewritten(switchId, claim.owner(), claim.value(), replacement);
             if (!value.equals(rewritten(switchId, claim.owner(), claim.value(), rewriter))) {
               changes

@@ -8,7 +8,6 @@ import dev.holdfast.codec.rule.Group;
 import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
-import dev.holdfast.core.pipeline.Layout;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -176,9 +175,7 @@ final class Holding {
     List<CompletableFuture<Void>> sent = new ArrayList<>();
     for (Program.Entry<?> entry : step.entries()) {
       try {
-        // Making its message also checks an app's rule, which the core's own do not need.
-        boolean announce =
-            owner.slot() != Layout.CORE_SLOT || writer.takesChanges(entry.switchId());
+        boolean announce = writer.needsMessages(entry.switchId(), owner);
         Message message = desired.set(this, entry, step.wanted(), announce);
         if (message != null) {
           messages.computeIfAbsent(entry.switchId(), id -> new ArrayList<>(2)).add(message);

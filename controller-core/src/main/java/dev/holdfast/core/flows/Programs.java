@@ -151,7 +151,7 @@ public final class Programs {
     rewrites = rewriter != OutputRewriter.NONE;
     List<CompletableFuture<Void>> sent = new ArrayList<>();
     desired
-        .rewriteWith(rewriter)
+        .rewriteWith(rewriter, writer)
         .forEach((switchId, messages) -> sent.add(writer.write(switchId, owner, messages)));
     sent.add(relay.protectWith(rewriter));
     return Futures.on(loop, Futures.allOf(sent));

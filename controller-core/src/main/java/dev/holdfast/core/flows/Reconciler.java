@@ -8,6 +8,7 @@ import dev.holdfast.core.connection.SwitchConnection;
 import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Futures;
 import dev.holdfast.core.loop.Loop;
+import dev.holdfast.core.pipeline.Layout;
 import io.micrometer.core.instrument.DistributionSummary;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.util.List;
@@ -108,10 +109,13 @@ public final class Reconciler implements Writer {
         : session.write(owner, messages);
   }
 
+  /**
+   * An audit catches a held switch up. But an app must hear now of a rule that no message holds.
+   */
   @Override
-  public boolean takesChanges(DatapathId switchId) {
+  public boolean needsMessages(DatapathId switchId, Owner owner) {
     Session session = sessions.get(switchId);
-    return session != null && session.isReleased();
+    return owner.slot() != Layout.CORE_SLOT || (session != null && session.isReleased());
   }
 
   private CompletableFuture<Void> withSession(

@@ -31,12 +31,12 @@ import java.util.function.BiConsumer;
  */
 public final class OfflineController {
   private final ManualLoops loops = new ManualLoops();
-  private final DesiredState desired;
+  private final DesiredState desired = new DesiredState();
   private final AppHost host;
 
   /** Plans for a network in which every host talks, as {@link AppContext#isOffline} describes. */
   public OfflineController(List<EnabledApp<?>> apps) {
-    this(apps, (switchId, message) -> {}, new Counters() {}, true, new DesiredState(false));
+    this(apps, (switchId, message) -> {}, new Counters() {}, true, Writer.NOBODY);
   }
 
   /**
@@ -51,7 +51,15 @@ public final class OfflineController {
       BiConsumer<DatapathId, Message> switches,
       Counters counters,
       boolean offline) {
-    this(apps, switches, counters, offline, new DesiredState());
+    this(
+        apps,
+        switches,
+        counters,
+        offline,
+        (switchId, owner, messages) -> {
+          messages.forEach(message -> switches.accept(switchId, message));
+          return CompletableFuture.completedFuture(null);
+        });
   }
 
   private OfflineController(
@@ -59,13 +67,7 @@ public final class OfflineController {
       BiConsumer<DatapathId, Message> switches,
       Counters counters,
       boolean offline,
-      DesiredState desired) {
-    this.desired = desired;
-    Writer writer =
-        (switchId, owner, messages) -> {
-          messages.forEach(message -> switches.accept(switchId, message));
-          return CompletableFuture.completedFuture(null);
-        };
+      Writer writer) {
     Programs programs = new Programs(desired, writer, loops.create("rules"), loops.activity());
     host =
         new AppHost(
