@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 PROJECT = Path(__file__).resolve().parents[2]
+LIBRARIES = PROJECT / "controller-daemon/target/lib/*"
 
 
 class LabError(Exception):
@@ -22,3 +23,7 @@ def run(*command: object, stdin: str = "", check: bool = True, timeout: float = 
         output = (done.stderr or done.stdout).strip()
         raise LabError(f"`{shlex.join(words)}` exited with {done.returncode}: {output}")
     return done.stdout
+
+
+def compile_java(*sources: Path, into: object, libraries: Path = LIBRARIES) -> None:
+    run("javac", "-proc:none", "-cp", libraries, "-d", into, *sources)

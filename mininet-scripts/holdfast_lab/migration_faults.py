@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Callable, Iterator
 
 from holdfast_lab.cluster import Cluster, address
-from holdfast_lab.commands import PROJECT, LabError, run
+from holdfast_lab.commands import LabError, compile_java, run
 from holdfast_lab.network import Network
 from holdfast_lab.waiting import wait_equal, wait_until
 
@@ -24,8 +24,7 @@ class MigrationFaults:
 
     def __init__(self) -> None:
         self._folder = folder = Path(tempfile.mkdtemp())
-        run("javac", "-d", folder, "-cp", PROJECT / "controller-daemon/target/lib/*",
-            Path(__file__).with_name("PausingApp.java"))
+        compile_java(Path(__file__).with_name("PausingApp.java"), into=folder)
         with zipfile.ZipFile(folder / "pausing.jar", "w") as jar:
             jar.writestr("META-INF/services/dev.holdfast.api.app.App", "PausingApp")
             for compiled in folder.glob("*.class"):

@@ -5,12 +5,11 @@ import json
 import tempfile
 
 from holdfast_lab import run
-from holdfast_lab.commands import PROJECT
+from holdfast_lab.commands import LIBRARIES, PROJECT, compile_java
 from holdfast_lab.output import percentile, step, table
 
 SOURCE = PROJECT / "apps-fortify/src/test/java/dev/holdfast/apps/fortify/PlanningBenchmark.java"
 MAIN = "dev.holdfast.apps.fortify.PlanningBenchmark"
-LIBRARIES = PROJECT / "controller-daemon/target/lib/*"
 
 
 def main() -> None:
@@ -20,7 +19,7 @@ def main() -> None:
     arguments = parser.parse_args()
     rows = []
     with tempfile.TemporaryDirectory() as classes:
-        run("javac", "-proc:none", "-cp", LIBRARIES, "-d", classes, SOURCE)
+        compile_java(SOURCE, into=classes)
 
         def median(what: str, k: int, runs: int = arguments.runs) -> dict[str, float]:
             results = [json.loads(run("java", "-XX:+UseSerialGC", "-cp", f"{classes}:{LIBRARIES}",

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from holdfast_lab import Probe
-from holdfast_lab.commands import PROJECT, run
+from holdfast_lab.commands import PROJECT, compile_java, run
 from holdfast_lab.daemon import API, request
 from holdfast_lab.waiting import wait_until
 
@@ -89,8 +89,7 @@ def test_the_deb_runs_as_its_own_user_and_purges_cleanly(packages, throwaway_sys
 
 def build_example(home, jar):
     classes = tempfile.mkdtemp()
-    run("javac", "-proc:none", "-cp", f"{home}/lib/*", "-d", classes,
-        *(home / EXAMPLE).rglob("*.java"))
+    compile_java(*(home / EXAMPLE).rglob("*.java"), into=classes, libraries=home / "lib/*")
     run("jar", "cf", jar, "-C", classes, ".", "-C", home / EXAMPLE / "resources", ".")
 
 
