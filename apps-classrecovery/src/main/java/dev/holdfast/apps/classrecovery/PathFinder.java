@@ -24,14 +24,20 @@ import org.jspecify.annotations.Nullable;
 
 /** Finds the cheapest paths, and remembers them until a link or a cost changes. */
 final class PathFinder {
-  private record Question(Ends ends, boolean wantsPair, List<Link> kept) {}
+  private record Single(Ends ends, List<Link> favoured) {}
 
-  // Each link is a vertex between its switches, since Suurballe's algorithm takes no parallel
-  // edges.
+  private record Pair(Ends ends, List<Link> kept) {}
+
+  /**
+   * Each link is a vertex between its switches, since Suurballe's algorithm takes no parallel
+   * edges.
+   */
   private final Graph<Object, DefaultWeightedEdge> graph =
       new SimpleDirectedWeightedGraph<>(DefaultWeightedEdge.class);
+
   private final Map<Link, DefaultWeightedEdge> pricedEdges = new HashMap<>();
-  private final Map<Question, Route> answers = new HashMap<>();
+  private final Map<Single, Route> singles = new HashMap<>();
+  private final Map<Pair, Route> pairs = new HashMap<>();
   private Topology topology = Topology.EMPTY;
 
   /** Changes only what differs, since a repair is waiting. */
@@ -51,7 +57,7 @@ final class PathFinder {
       }
     }
     topology = changed;
-    answers.clear();
+    forgetAnswers();
   }
 
   Set<Link> links() {
@@ -64,13 +70,13 @@ final class PathFinder {
     DefaultWeightedEdge edge = pricedEdges.get(link);
     if (edge != null && graph.getEdgeWeight(edge) != weight) {
       graph.setEdgeWeight(edge, weight);
-      answers.clear();
+      forgetAnswers();
     }
   }
 
   /** Returns the cheapest path, or no route. */
   Route single(DatapathId from, DatapathId to) {
-    return answer(new Question(new Ends(from, to), false, List.of()));
+    return replacement(from, to, List.of());
   }
 
   /**
@@ -78,7 +84,8 @@ final class PathFinder {
    * rules.
    */
   Route replacement(DatapathId from, DatapathId to, List<Link> broken) {
-    return answer(new Question(new Ends(from, to), false, broken));
+    return singles.computeIfAbsent(
+        new Single(new Ends(from, to), broken), unanswered -> searchSingle(from, to, broken));
   }
 
   /**
@@ -87,22 +94,28 @@ final class PathFinder {
    * @param kept a path in use, which stays the working path unless it blocks every pair; or empty
    */
   Route pair(DatapathId from, DatapathId to, List<Link> kept) {
-    return answer(new Question(new Ends(from, to), true, kept));
+    return pairs.computeIfAbsent(
+        new Pair(new Ends(from, to), kept), unanswered -> searchPair(from, to, kept));
   }
 
-  private Route answer(Question question) {
-    return answers.computeIfAbsent(question, this::search);
+  private void forgetAnswers() {
+    singles.clear();
+    pairs.clear();
   }
 
-  private Route search(Question question) {
-    DatapathId from = question.ends().ingress();
-    DatapathId to = question.ends().egress();
-    List<Link> kept = question.kept();
-    if (from.equals(to) || !topology.connects(from, to)) {
+  private boolean hasPath(DatapathId from, DatapathId to) {
+    return !from.equals(to) && topology.connects(from, to);
+  }
+
+  private Route searchSingle(DatapathId from, DatapathId to, List<Link> favoured) {
+    return hasPath(from, to)
+        ? Route.single(linksOf(DijkstraShortestPath.findPathBetween(favouring(favoured), from, to)))
+        : Route.NONE;
+  }
+
+  private Route searchPair(DatapathId from, DatapathId to, List<Link> kept) {
+    if (!hasPath(from, to)) {
       return Route.NONE;
-    }
-    if (!question.wantsPair()) {
-      return Route.single(linksOf(DijkstraShortestPath.findPathBetween(favouring(kept), from, to)));
     }
     if (!kept.isEmpty()) {
       List<Link> partner = linksOf(DijkstraShortestPath.findPathBetween(without(kept), from, to));
