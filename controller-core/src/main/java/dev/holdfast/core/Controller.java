@@ -179,8 +179,7 @@ public final class Controller implements AutoCloseable {
   /** Stops, and leaves the switches forwarding with the rules that they have. */
   @Override
   public void close() {
-    // With the rules loop and the connections gone, nothing that stopping sets off can reach a
-    // switch.
+    // These go first, so that nothing which stopping sets off can reach a switch.
     rulesLoop.close();
     transport.close();
     ovsdb.ifPresent(Ovsdb::close);

@@ -65,8 +65,7 @@ public final class Balancer {
       return new Decision(Optional.empty(), moves, Optional.empty());
     }
     if (Collections.max(now.loads.values()) >= settings.high()) {
-      // A spare is started only if it would relieve an overloaded member, which makes it a near
-      // one.
+      // A spare is started only if it would relieve an overloaded member.
       Optional<String> helper =
           Sets.difference(spares, running).stream()
               .filter(
@@ -102,8 +101,7 @@ public final class Balancer {
       double idlest = idlestFirst.isEmpty() ? 0 : load(idlestFirst.get(0));
       for (Map.Entry<Unit, String> place : places.entrySet()) {
         Unit unit = place.getKey();
-        // Most units could not beat the best move so far even with the idlest member as their
-        // target.
+        // Most units could not beat the best move so far, even by going to the idlest member.
         if (unit.load() * (load(place.getValue()) - idlest - unit.load()) <= bestGain) {
           continue;
         }

@@ -208,8 +208,7 @@ public final class Store implements AutoCloseable {
             new SerializerConfig()
                 .setTypeClass(Throwable.class)
                 .setImplementation(new FailureSerializer()));
-    // Keys and values are text and bytes. An empty list would allow every class, so it names none
-    // that exists.
+    // Only text and bytes are stored. An empty list would allow every class, so this names a fake.
     config
         .getSerializationConfig()
         .setJavaSerializationFilterConfig(

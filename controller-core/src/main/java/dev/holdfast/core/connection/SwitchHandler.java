@@ -12,6 +12,7 @@ import dev.holdfast.codec.message.PacketIn;
 import dev.holdfast.codec.wire.Bytes;
 import dev.holdfast.codec.wire.MalformedMessageException;
 import dev.holdfast.core.loop.RepeatLog;
+import dev.holdfast.core.pipeline.Tables;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
@@ -32,8 +33,6 @@ import org.slf4j.LoggerFactory;
 final class SwitchHandler extends ChannelInboundHandlerAdapter {
   static final Duration HANDSHAKE_TIMEOUT = Duration.ofSeconds(10);
   private static final Logger LOG = LoggerFactory.getLogger(SwitchHandler.class);
-
-  private static final int PROBE_TABLE = 0;
 
   private enum State {
     AWAITING_HELLO,
@@ -175,7 +174,7 @@ final class SwitchHandler extends ChannelInboundHandlerAdapter {
   /** Probes are never dropped here: their loss would take the links with it. */
   private boolean admits(Frame packetIn) {
     connection.pace.count();
-    if (PacketIn.tableOf(packetIn) == PROBE_TABLE) {
+    if (PacketIn.tableOf(packetIn) == Tables.DISCOVERY) {
       return true;
     }
     if (!connection.channel().isWritable()) {

@@ -230,8 +230,7 @@ public final class NetworkMonitor implements Discovery.Surroundings {
     if (adoption.holds(id)) {
       discovery.ready(id);
     } else {
-      // Queued behind the snapshot that has the switch, so that its first rules are planned by
-      // then.
+      // Queued behind the switch's first snapshot, so that its rules are planned by then.
       Futures.submit(loop, () -> reconciler.release(id))
           .whenCompleteAsync((done, refusal) -> discovery.ready(id), loop);
     }

@@ -50,8 +50,7 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] arguments) throws Exception {
-    // Netty would search every interface, of which a switch's host has many, only to label
-    // channels.
+    // Just to label channels, Netty would search every interface, and a switch's host has many.
     System.setProperty("io.netty.machineId", "02:00:00:00:00:00");
     // Its allocator would load the flight recorder, to offer events that nobody reads.
     System.setProperty("io.netty.jfr.enabled", "false");

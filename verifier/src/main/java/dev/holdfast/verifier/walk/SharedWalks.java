@@ -207,8 +207,7 @@ public final class SharedWalks {
   private Step cross(Place place) {
     Headers sent = requireNonNull(packets[sender]);
     Headers packet = place.packet.sentLike(sent);
-    // A packet with no tag or label of the network's is hardly ever in a tunnel, so it is not
-    // looked up.
+    // Without a tag or label of the network's, a packet is too rarely in a tunnel to look it up.
     Tunnels.Run run =
         place.isEntrance || packet.isWrappedLike(sent)
             ? null
