@@ -112,9 +112,7 @@ public final class NetworkBenchmark {
         rig.ask(
             () -> {
               network.resetCounts();
-              long now = System.nanoTime();
-              network.cut(link);
-              return now;
+              return network.cut(link);
             });
     rig.pass(QUIET);
     WiredNetwork.Counts counts = settle();

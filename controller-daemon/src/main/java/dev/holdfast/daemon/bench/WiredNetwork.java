@@ -102,11 +102,16 @@ final class WiredNetwork {
         .connects(link.from().switchId(), link.to().switchId());
   }
 
-  void cut(Link link) {
-    for (PortId end : List.of(link.from(), link.to())) {
+  /** Returns the time at which the first port status was sent. */
+  long cut(Link link) {
+    List<PortId> ends = List.of(link.from(), link.to());
+    for (PortId end : ends) {
       cables.remove(end);
       owner(end).loseCarrier(end.number());
     }
+    long now = System.nanoTime();
+    ends.forEach(end -> owner(end).flush());
+    return now;
   }
 
   void flowModArrived(FlowMod mod, boolean changed) {

@@ -95,7 +95,6 @@ final class WiredSwitch extends SimpleChannelInboundHandler<Frame> {
 
   void loseCarrier(int port) {
     send(Replies.carrierLost(port), 0);
-    flush();
   }
 
   private void send(Message message, int xid) {
@@ -107,7 +106,7 @@ final class WiredSwitch extends SimpleChannelInboundHandler<Frame> {
     message.writeTo(output, xid);
   }
 
-  private void flush() {
+  void flush() {
     if (output != null) {
       requireNonNull(channel).writeAndFlush(output, channel.voidPromise());
       output = null;
