@@ -28,6 +28,9 @@ final class WriteQueue {
   private static final int BATCHES_IN_FLIGHT = 4;
   private static final int MAX_WAITING = 1_000_000;
 
+  /** How long an idle switch's first changes wait for company, while the loop has more to do. */
+  private static final long GATHERING_NANOS = 500_000;
+
   private record Write(String author, List<Message> messages, CompletableFuture<Void> confirmed) {}
 
   private final SwitchConnection connection;
@@ -37,6 +40,7 @@ final class WriteQueue {
   private int waitingMessages;
   private int inFlight;
   private boolean flushComing;
+  private long gatheringSince;
 
   WriteQueue(SwitchConnection connection, Loop loop, Activity activity) {
     this.connection = connection;
@@ -62,7 +66,10 @@ final class WriteQueue {
     }
     if (!flushComing) {
       flushComing = true;
+      gatheringSince = loop.now();
       loop.execute(this::flush);
+    } else if (inFlight == 0 && loop.now() - gatheringSince > GATHERING_NANOS) {
+      sendBatch();
     }
     return write.confirmed();
   }
