@@ -2,13 +2,10 @@ package dev.holdfast.apps.classrecovery;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Lists;
 import dev.holdfast.api.app.AppContext;
 import dev.holdfast.api.packets.Arrival;
 import dev.holdfast.api.statistics.Statistics;
 import dev.holdfast.api.topology.Network;
-import dev.holdfast.api.topology.Switch;
-import dev.holdfast.codec.address.DatapathId;
 import io.micrometer.core.instrument.Gauge;
 import java.time.Duration;
 import java.time.Instant;
@@ -135,7 +132,9 @@ final class Dispatcher {
     }
     Instant now = context.clock().instant();
     boolean hostsChanged = !network.hosts().equals(before.hosts());
-    boolean switchesChanged = !switchIds(network).equals(switchIds(before));
+    boolean switchesChanged =
+        !network.topology().switchesMissingFrom(before.topology()).isEmpty()
+            || !before.topology().switchesMissingFrom(network.topology()).isEmpty();
     if (hostsChanged || switchesChanged) {
       flows.removeIf(carried -> !namer.isInPlace(carried.flow, network));
     }
@@ -149,9 +148,5 @@ final class Dispatcher {
       context.rules().install("shared", SharedRules.plan(tables, settings.classes(), network));
     }
     inheritance.claim(network, namer, flowRules).forEach(recovery::adopt);
-  }
-
-  private static List<DatapathId> switchIds(Network network) {
-    return Lists.transform(network.topology().switches(), Switch::id);
   }
 }

@@ -1,5 +1,6 @@
 package dev.holdfast.apps.forwarding;
 
+import com.google.common.collect.Iterables;
 import com.google.common.primitives.Ints;
 import dev.holdfast.api.flows.Program;
 import dev.holdfast.api.topology.Host;
@@ -67,15 +68,9 @@ final class Route {
     return host;
   }
 
-  boolean leavesByAny(List<PortId> ports) {
-    for (PortId port : ports) {
-      for (PortId exit : exits) {
-        if (exit.equals(port)) {
-          return true;
-        }
-      }
-    }
-    return false;
+  /** Returns the exits that lead to other switches. */
+  Iterable<PortId> linkExits() {
+    return Iterables.filter(Arrays.asList(exits), exit -> !exit.equals(host.location()));
   }
 
   boolean hasSameExits(Route other) {

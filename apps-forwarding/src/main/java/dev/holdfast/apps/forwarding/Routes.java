@@ -1,13 +1,18 @@
 package dev.holdfast.apps.forwarding;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.HashMultimap;
 import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
+import com.google.common.collect.SetMultimap;
 import dev.holdfast.api.app.AppContext;
 import dev.holdfast.api.app.Migration;
 import dev.holdfast.api.flows.Program;
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.api.topology.PathTree;
+import dev.holdfast.api.topology.PortId;
 import dev.holdfast.api.topology.Switch;
 import dev.holdfast.api.topology.Topology;
 import dev.holdfast.codec.address.DatapathId;
@@ -17,8 +22,10 @@ import dev.holdfast.codec.wire.Bytes;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
@@ -30,6 +37,7 @@ final class Routes implements Migration {
   private final AppContext context;
   private final long proactiveLimit;
   private final Map<MacAddress, Route> installed = new HashMap<>();
+  private final SetMultimap<PortId, MacAddress> destinationsByExit = HashMultimap.create();
   private final Map<DatapathId, PathTree> trees = new HashMap<>();
 
   /** For each host, the switches that have had a packet for it. Packet handlers add to it. */
@@ -113,7 +121,7 @@ final class Routes implements Migration {
     }
     for (Host host : previous.hosts()) {
       if (network.host(host.mac()).isEmpty()) {
-        installed.remove(host.mac());
+        Optional.ofNullable(installed.remove(host.mac())).ifPresent(this::unindex);
         demands.remove(host.mac());
         context.rules().remove(host.mac());
       }
@@ -122,22 +130,18 @@ final class Routes implements Migration {
 
   /** Losing links changes no path but those that crossed them. */
   private void repair(Change change) {
-    for (Route route : installed.values()) {
-      if (route.leavesByAny(change.closed())) {
-        install(route.host(), change);
-      }
-    }
+    Set<MacAddress> broken = new HashSet<>();
+    change.closed().forEach(port -> broken.addAll(destinationsByExit.get(port)));
+    broken.forEach(mac -> install(requireNonNull(installed.get(mac)).host(), change));
   }
 
   /** Keeps the paths that an earlier run had on the switches that are new to this one. */
   private void inheritDemands(Topology before) {
-    for (Switch each : network.topology().switches()) {
-      if (before.find(each.id()).isEmpty()) {
-        for (Rule rule : context.rules().inherited(each.id())) {
-          Route.destination(rule)
-              .filter(mac -> sourcesOf(mac).add(each.id()))
-              .ifPresent(this::replan);
-        }
+    for (Switch each : network.topology().switchesMissingFrom(before)) {
+      for (Rule rule : context.rules().inherited(each.id())) {
+        Route.destination(rule)
+            .filter(mac -> sourcesOf(mac).add(each.id()))
+            .ifPresent(this::replan);
       }
     }
   }
@@ -152,7 +156,15 @@ final class Routes implements Migration {
     Route earlier = installed.put(host.mac(), route);
     if (earlier == null || !earlier.hasSameExits(route)) {
       context.rules().install(host.mac(), program(route, earlier, change));
+      if (earlier != null) {
+        unindex(earlier);
+      }
+      route.linkExits().forEach(exit -> destinationsByExit.put(exit, host.mac()));
     }
+  }
+
+  private void unindex(Route route) {
+    route.linkExits().forEach(exit -> destinationsByExit.remove(exit, route.host().mac()));
   }
 
   /** Chooses how carefully to go from one route to the next. */

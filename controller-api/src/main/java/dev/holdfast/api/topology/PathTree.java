@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,20 +20,29 @@ public final class PathTree {
   private final Topology topology;
   private final DatapathId root;
   private final int[] hops;
-  private final @Nullable Link[] next;
+
+  /** Filled in on demand, since most paths are never asked for. Threads that race agree. */
+  private final @Nullable Link[] chosen;
 
   PathTree(Topology topology, DatapathId root) {
     this.topology = topology;
     this.root = root;
     hops = new int[topology.switches().size()];
-    next = new Link[hops.length];
+    chosen = new Link[hops.length];
     Arrays.fill(hops, -1);
     int start = topology.indexOf(root);
     if (start >= 0) {
-      for (int index : topology.search(start, hops)) {
-        next[index] = chooseHop(index);
-      }
+      topology.search(start, hops);
     }
+  }
+
+  private @Nullable Link hopFrom(int index) {
+    Link hop = chosen[index];
+    if (hop == null && hops[index] > 0) {
+      hop = chooseHop(index);
+      chosen[index] = hop;
+    }
+    return hop;
   }
 
   private @Nullable Link chooseHop(int index) {
@@ -74,7 +84,7 @@ public final class PathTree {
   /** Returns the first link toward the root; empty at the root and where there is no path. */
   public Optional<Link> next(DatapathId from) {
     int index = topology.indexOf(from);
-    return index < 0 ? Optional.empty() : Optional.ofNullable(next[index]);
+    return index < 0 ? Optional.empty() : Optional.ofNullable(hopFrom(index));
   }
 
   /** Returns the links to the root in order; empty at the root and where there is no path. */
@@ -91,12 +101,13 @@ public final class PathTree {
   public boolean equals(@Nullable Object other) {
     return other instanceof PathTree that
         && root.equals(that.root)
-        && Arrays.equals(next, that.next)
-        && Arrays.equals(hops, that.hops);
+        && Arrays.equals(hops, that.hops)
+        && IntStream.range(0, hops.length)
+            .allMatch(index -> Objects.equals(hopFrom(index), that.hopFrom(index)));
   }
 
   @Override
   public int hashCode() {
-    return Objects.hash(root, Arrays.hashCode(next));
+    return Objects.hash(root, Arrays.hashCode(hops));
   }
 }

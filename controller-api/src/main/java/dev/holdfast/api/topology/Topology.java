@@ -49,6 +49,15 @@ public final class Topology {
     labelParts();
   }
 
+  private Topology(List<Switch> switches, Topology wiring) {
+    this.switches = switches;
+    indexes = wiring.indexes;
+    links = wiring.links;
+    outgoing = wiring.outgoing;
+    neighbours = wiring.neighbours;
+    parts = wiring.parts;
+  }
+
   /** Builds a topology. It is enough to give each link in one direction. */
   public static Topology of(Collection<Switch> switches, Collection<Link> links) {
     List<Switch> ordered = ImmutableList.sortedCopyOf(Comparator.comparing(Switch::id), switches);
@@ -128,6 +137,9 @@ public final class Topology {
 
   /** Returns this topology as it would be with the links gone, in both directions. */
   public Topology without(Collection<Link> failed) {
+    if (failed.isEmpty()) {
+      return this;
+    }
     List<Link> left = new ArrayList<>(links);
     List<List<Link>> leftOutgoing = new ArrayList<>(outgoing);
     int[][] leftNeighbours = neighbours.clone();
@@ -155,7 +167,14 @@ public final class Topology {
       checkArgument(indexOf(each.id()) >= 0, "there is no switch %s", each.id());
       all.set(indexOf(each.id()), each);
     }
-    return new Topology(Collections.unmodifiableList(all), indexes, links, outgoing, neighbours);
+    return new Topology(Collections.unmodifiableList(all), this);
+  }
+
+  /** Returns the switches that this topology has and the other lacks. */
+  public List<Switch> switchesMissingFrom(Topology other) {
+    return indexes == other.indexes
+        ? List.of()
+        : switches.stream().filter(each -> other.indexOf(each.id()) < 0).toList();
   }
 
   /** Returns the links, in both directions, that this topology has and the other lacks. */

@@ -4,8 +4,6 @@ import dev.holdfast.api.flows.Program;
 import dev.holdfast.api.topology.Host;
 import dev.holdfast.api.topology.Network;
 import dev.holdfast.api.topology.Switch;
-import dev.holdfast.api.topology.Topology;
-import dev.holdfast.codec.address.DatapathId;
 import dev.holdfast.codec.rule.Rule;
 import dev.holdfast.core.flows.Owner;
 import dev.holdfast.core.flows.Programs;
@@ -13,7 +11,6 @@ import dev.holdfast.core.loop.Activity;
 import dev.holdfast.core.loop.Loop;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 
 /** Keeps the core's own rules in step with the network and the layout. Network loop only. */
 public final class SharedRules {
@@ -38,7 +35,7 @@ public final class SharedRules {
   public void setLayout(Layout layout) {
     frame = FramePlanner.plan(layout);
     floods = !layout.relays();
-    network.topology().switches().forEach(each -> installFrame(each.id()));
+    network.topology().switches().forEach(this::installFrame);
     fabric.update(network.topology(), floods, false);
   }
 
@@ -46,9 +43,11 @@ public final class SharedRules {
     Network previous = network;
     network = changed;
     if (!changed.topology().equals(previous.topology())) {
-      missingFrom(previous.topology(), changed.topology()).forEach(this::installFrame);
-      missingFrom(changed.topology(), previous.topology())
-          .forEach(id -> programs.install(OWNER, id, Program.EMPTY));
+      changed.topology().switchesMissingFrom(previous.topology()).forEach(this::installFrame);
+      previous
+          .topology()
+          .switchesMissingFrom(changed.topology())
+          .forEach(gone -> programs.install(OWNER, gone.id(), Program.EMPTY));
       fabric.update(
           changed.topology(),
           floods,
@@ -72,14 +71,10 @@ public final class SharedRules {
     }
   }
 
-  private static Stream<DatapathId> missingFrom(Topology topology, Topology other) {
-    return other.switches().stream().map(Switch::id).filter(id -> topology.find(id).isEmpty());
-  }
-
-  private void installFrame(DatapathId switchId) {
+  private void installFrame(Switch device) {
     Program.Builder program = Program.builder();
-    frame.forEach(rule -> program.add(switchId, rule));
-    programs.install(OWNER, switchId, program.build());
+    frame.forEach(rule -> program.add(device.id(), rule));
+    programs.install(OWNER, device.id(), program.build());
   }
 
   /**

@@ -46,10 +46,11 @@ public final class Inventory {
     }
   }
 
+  private record Departure(Switch lastSeen, Instant time) {}
+
   private final InstantSource clock;
   private final Supplier<Set<Link>> drained;
-  private final Map<DatapathId, Switch> switches = new HashMap<>();
-  private final Map<DatapathId, Instant> goneSince = new HashMap<>();
+  private final Map<DatapathId, Departure> gone = new HashMap<>();
   private final Set<Link> links = new HashSet<>();
   private Topology working = Topology.EMPTY;
 
@@ -61,18 +62,13 @@ public final class Inventory {
   synchronized void update(Topology topology) {
     Topology before = working;
     working = topology;
-    for (Switch each : before.switches()) {
-      if (topology.find(each.id()).isEmpty()) {
-        goneSince.put(each.id(), clock.instant());
-      }
+    for (Switch each : before.switchesMissingFrom(topology)) {
+      gone.put(each.id(), new Departure(each, clock.instant()));
     }
-    for (Switch each : topology.switches()) {
-      switches.put(each.id(), each);
-      goneSince.remove(each.id());
-    }
+    topology.switchesMissingFrom(before).forEach(each -> gone.remove(each.id()));
     topology.linksMissingFrom(before).forEach(link -> links.add(link.undirected()));
     // Only to bound the memory: every view begins by forgetting.
-    if (links.size() > topology.links().size() || goneSince.size() > topology.switches().size()) {
+    if (links.size() > topology.links().size() || gone.size() > topology.switches().size()) {
       forget();
     }
   }
@@ -80,7 +76,9 @@ public final class Inventory {
   public synchronized View view() {
     forget();
     Set<Link> outOfService = drained.get();
-    Map<DatapathId, Switch> all = new HashMap<>(switches);
+    Map<DatapathId, Switch> all = new HashMap<>();
+    gone.forEach((id, departure) -> all.put(id, departure.lastSeen()));
+    working.switches().forEach(each -> all.put(each.id(), each));
     // After a restart a drained link is known before its switches are.
     for (Link link : outOfService) {
       for (DatapathId id : List.of(link.from().switchId(), link.to().switchId())) {
@@ -93,14 +91,17 @@ public final class Inventory {
 
   private void forget() {
     Instant oldest = clock.instant().minus(MEMORY);
-    switches.keySet().removeIf(id -> goneSince.getOrDefault(id, oldest).isBefore(oldest));
-    goneSince.keySet().retainAll(switches.keySet());
+    gone.values().removeIf(departure -> departure.time().isBefore(oldest));
     links.removeIf(link -> isRewired(link) || isRewired(link.reversed()));
   }
 
   /** Returns whether the link's first port has gone, or now leads somewhere else. */
   private boolean isRewired(Link link) {
-    Switch owner = switches.get(link.from().switchId());
+    Departure departure = gone.get(link.from().switchId());
+    Switch owner =
+        departure == null
+            ? working.find(link.from().switchId()).orElse(null)
+            : departure.lastSeen();
     return owner == null
         || owner.port(link.from().number()).filter(port -> port.role() != Port.Role.EDGE).isEmpty()
         || working.linkFrom(link.from()).filter(other -> !other.equals(link)).isPresent();
