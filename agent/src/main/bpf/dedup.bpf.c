@@ -65,8 +65,10 @@ __noinline __u64 digest_bytes(struct __sk_buff *skb, __u32 offset, __u32 length)
     if (size > CHUNK) {
       size = CHUNK;
     }
-    barrier_var(size);
-    if (size == 0 || size > CHUNK || bpf_skb_load_bytes(skb, offset + chunk * CHUNK, words, size)) {
+    // Linux 6.1's verifier learns a lower bound from this, and none from comparing with 0.
+    __u64 last = size - 1;
+    barrier_var(last);
+    if (last >= CHUNK || bpf_skb_load_bytes(skb, offset + chunk * CHUNK, words, last + 1)) {
       break;
     }
     for (int i = 0; i < CHUNK / 8; i++) {
