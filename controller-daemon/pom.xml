@@ -110,6 +110,12 @@
       </exclusions>
     </dependency>
     <dependency>
+      <groupId>dev.holdfast</groupId>
+      <artifactId>testkit</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
       <scope>test</scope>

@@ -46,7 +46,7 @@ class DependencyTableTest {
   @Test
   void eachModuleUsesOnlyWhatTheTableAllows() {
     Set<String> areas = CLASSES.stream().map(DependencyTableTest::area).collect(Collectors.toSet());
-    assertThat(areas).contains("codec", "api", "core", "apps.forwarding", "daemon");
+    assertThat(areas).contains("codec", "api", "core", "apps.forwarding", "testkit", "daemon");
     for (String area : Sets.difference(areas, Set.of("daemon"))) {
       Set<String> allowed = MAY_USE.get(area.startsWith("apps.") ? "apps" : area);
       assertThat(allowed).as("the table's row for " + area).isNotNull();

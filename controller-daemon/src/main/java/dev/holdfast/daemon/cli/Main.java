@@ -79,11 +79,9 @@ public final class Main {
 
   /** Runs a command line, and returns its exit code. */
   public static int execute(PrintWriter out, PrintWriter err, String... arguments) {
-    CommandLine line = new CommandLine(new Main());
-    COMMANDS.forEach(line::addSubcommand);
-    line.addSubcommand(AgentCommand.create(Durations::parse));
     int exitCode =
-        line.setOut(out)
+        commands()
+            .setOut(out)
             .setErr(err)
             .setExpandAtFiles(false)
             .setCaseInsensitiveEnumValuesAllowed(true)
@@ -93,6 +91,13 @@ public final class Main {
     out.flush();
     err.flush();
     return exitCode;
+  }
+
+  /** Returns every command, with its flags. */
+  public static CommandLine commands() {
+    CommandLine line = new CommandLine(new Main());
+    COMMANDS.forEach(line::addSubcommand);
+    return line.addSubcommand(AgentCommand.create(Durations::parse));
   }
 
   private static int misused(ParameterException e, String[] arguments) {

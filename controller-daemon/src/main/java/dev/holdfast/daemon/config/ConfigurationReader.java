@@ -27,7 +27,7 @@ import java.util.Optional;
 /** The one reader of the configuration, for {@code run}, {@code check} and {@code verify} alike. */
 public final class ConfigurationReader {
   /** The file's top level. Each is read apart, so that one's problem hides none of another's. */
-  record Sections(
+  public record Sections(
       Node openflow,
       Node ovsdb,
       Node cluster,
