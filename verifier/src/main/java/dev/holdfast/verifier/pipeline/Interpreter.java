@@ -313,11 +313,13 @@ final class Interpreter {
     poppedLabel = poppedOutside;
   }
 
+  /** A bucket that is repeated, to spread the hash, counts as one choice. */
   private @Nullable Bucket select(Group group) {
     boolean weighted = group.buckets().stream().anyMatch(bucket -> bucket.weight() > 0);
     List<Bucket> live =
         group.buckets().stream()
             .filter(bucket -> (!weighted || bucket.weight() > 0) && isLive(bucket, 0))
+            .distinct()
             .toList();
     return live.isEmpty()
         ? null

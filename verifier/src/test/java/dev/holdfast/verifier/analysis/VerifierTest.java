@@ -223,6 +223,15 @@ class VerifierTest {
     assertThat(only(triangle.verify(0), Verdict.DROPPED).path()).containsExactly("s1", "s3");
   }
 
+  @Test
+  void repeatedBucketsDoNotUseUpTheChoicesThatAreTried() {
+    Group.Bucket[] buckets = new Group.Bucket[600];
+    Arrays.setAll(buckets, index -> via(index < 599 ? 2 : 3));
+    triangle.add(1, 10, TO_H2, triangle.group(1, Group.Type.SELECT, buckets));
+    triangle.add(3, 10, TO_H2);
+    assertThat(only(triangle.verify(0), Verdict.DROPPED).path()).containsExactly("s1", "s3");
+  }
+
   private static Learn learn(int priority, int idle, int hard, int value) {
     return new Learn(
         1,
