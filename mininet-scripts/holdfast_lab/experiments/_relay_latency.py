@@ -8,8 +8,10 @@ from holdfast_lab import Host, Lab, frames
 from holdfast_lab.output import percentile, step, table
 from holdfast_lab.raw_controller import PACKET_IN, RawController
 
-# Two switches that share nothing but ovs-vswitchd: s1 has its controller to itself, s2 is relayed.
-TOPOLOGY = "h1-s1 h2-s1 h3-s2 h4-s2"
+# Switches that share nothing but ovs-vswitchd. s1 has its controller to itself, and s2 is relayed.
+# s3's bytes pass through socat, which shows what any process in between must cost.
+TOPOLOGY = "h1-s1 h2-s1 h3-s2 h4-s2 h5-s3 h6-s3"
+SOCAT_PORT = 6637
 ROUNDS = 5_000
 WARM_UP = 250_000  # Enough for the JVM to optimise the relay.
 BURST = 25
@@ -68,31 +70,36 @@ def compare(name: str, config: Callable[[str], str]) -> None:
     rows = []
     for version in "1.3", "1.0":
         step(f"OpenFlow {version}")
-        direct, relayed = _measure(version, config)
+        sides = _measure(version, config)
         for index, leg in enumerate(LEGS):
-            figures = [percentile((times[index] for times in side), rank)
-                       for rank in (50, 95) for side in (direct, relayed)]
-            rows.append((version, leg, *figures, figures[3] - figures[2]))
-    table(["OpenFlow", "Milliseconds", "Direct p50", "Relayed p50", "Direct p95", "Relayed p95",
-           "Added at p95"], rows, save_as=name)
+            direct, relayed, copied = ([times[index] for times in side] for side in sides)
+            base = percentile(direct, 95)
+            rows.append((version, leg, percentile(direct, 50), percentile(relayed, 50), base,
+                         percentile(relayed, 95) - base, percentile(copied, 95) - base))
+    table(["OpenFlow", "Milliseconds", "Direct p50", "Relayed p50", "Direct p95", "Added at p95",
+           "Added by socat"], rows, save_as=name)
 
 
 def _measure(version: str, config: Callable[[str], str]) -> list[tuple[Sequence[float], ...]]:
-    direct, relayed = RawController(6633, version), RawController(6634, version)
+    direct, relayed, copied = (RawController(port, version) for port in (6633, 6634, 6636))
     with Lab() as lab:
         daemon = lab.daemon(config(relayed.address))
         network = lab.network(TOPOLOGY, ipv6=False)
         daemon.wait_settled()
-        h1, h2, h3, h4 = network.hosts.values()
+        h1, h2, h3, h4, h5, h6 = network.hosts.values()
         network.switches["s2"].connect("tcp:127.0.0.1:6653")
-        network.switches["s1"].configure("protocols=OpenFlow10,OpenFlow13")
+        for name in "s1", "s3":
+            network.switches[name].configure("protocols=OpenFlow10,OpenFlow13")
         busy = Path(relayed, h3, h4)
         daemon.wait_settled()
         busy.warm_up()
-        # Only now, since this controller would have left the switch's echoes unanswered.
+        # Only now, since these controllers would have left the switches' echoes unanswered.
         network.switches["s1"].connect(f"tcp:{direct.address}")
-        paths = Path(direct, h1, h2), busy
+        lab.spawn("socat", f"TCP-LISTEN:{SOCAT_PORT},bind=127.0.0.1,nodelay,reuseaddr",
+                  f"TCP:{copied.address},nodelay", port=SOCAT_PORT)
+        network.switches["s3"].connect(f"tcp:127.0.0.1:{SOCAT_PORT}")
+        paths = Path(direct, h1, h2), busy, Path(copied, h5, h6)
         rounds = [[path.time_once() for path in paths] for _ in range(2 * ROUNDS)]
-    direct.close()
-    relayed.close()
+    for controller in direct, relayed, copied:
+        controller.close()
     return list(zip(*rounds[ROUNDS:]))
