@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 
-from holdfast_lab import Capture, Probe, Transfer, frames, run, wait_equal, wait_until
+from holdfast_lab import Capture, Probe, Transfer, frames, ovs, run, wait_equal, wait_until
 from holdfast_lab.fortify import FIGURE_5, config, coverage, wait_live
 
 FULL_SIZE_PING = 1472
@@ -69,6 +69,11 @@ def orphaned(request, class_lab):
     class_lab.close()
 
 
+def skip_unless_vlans_fit(network):
+    if (network.encapsulation, ovs.datapath()) == ("mpls", "kernel"):
+        pytest.skip("The kernel datapath puts no label on a frame that has a VLAN tag")
+
+
 class TestWithoutTheDaemon:
     @pytest.fixture(autouse=True)
     def mended(self, orphaned):
@@ -96,6 +101,7 @@ class TestWithoutTheDaemon:
             assert h5.ping(h4, ipv6=True, size=FULL_SIZE_PING - 20)
 
     def test_rules_see_the_failed_links_port_and_the_users_vlan(self, orphaned):
+        skip_unless_vlans_fit(orphaned)
         h5, h4, s4 = orphaned.hosts["h5"], orphaned.hosts["h4"], orphaned.switches["s4"]
         # 4000 is also one of the tunnels' ids.
         for vlan in (100, 4000):
@@ -107,10 +113,13 @@ class TestWithoutTheDaemon:
             wait_equal(lambda: s4.packets(match), 1, "the rule to count the packet")
 
     def test_a_packet_with_no_way_left_dies(self, orphaned):
-        h5, h4 = orphaned.hosts["h5"], orphaned.hosts["h4"]
+        h5, h4, s1 = orphaned.hosts["h5"], orphaned.hosts["h4"], orphaned.switches["s1"]
         with orphaned.cut("s5", "s4"), orphaned.cut("s2", "s4"), Probe(h5, h4) as probe:
             probe.wait_for(10)
             with orphaned.cut("s1", "s4"):
+                # A frame is sent only once, so s1 must know by then that the link is dead.
+                wait_until(lambda: s1.ofctl("dump-ports-desc").count("LIVE") == 1, "a dead port")
+                ovs.appctl("revalidator/wait")
                 probe.wait_dead(100)
                 with Capture() as capture:
                     h5.send_frame(frame(h5, h4, b"doomed"))
@@ -145,6 +154,7 @@ class TestWithoutTheDaemon:
         assert sorted(name[:2] for name in seen) == expected
 
     def test_a_group_in_an_action_set_or_beside_one(self, orphaned):
+        skip_unless_vlans_fit(orphaned)
         h5, h4, s5 = orphaned.hosts["h5"], orphaned.hosts["h4"], orphaned.switches["s5"]
         rule, group = "table=5,priority=65000,in_port=1,dl_vlan", group_of(s5, 2)
         s5.add_flows(f"{rule}=7,actions=write_actions(group:{group})",
