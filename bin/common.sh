@@ -1,11 +1,13 @@
 # shellcheck shell=bash
-# What bin/lab, bin/demo, bin/experiment and bin/test share.
+# What the scripts in this folder share.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 # Debian's Mininet imports only under Debian's Python, which need not be first on the PATH.
 python=/usr/bin/python3
 export PYTHONPATH=$root/mininet-scripts
 export PATH=$PATH:/usr/sbin:/sbin
+# shellcheck disable=SC2034 # The groups of bin/install-packages that the tests need.
+test_packages=(build lab agent peers plots tools browser checks)
 
 step() { printf '==> %s\n' "$*"; }
 

@@ -11,7 +11,7 @@ from typing import Callable, Iterator
 
 from holdfast_lab import frames
 from holdfast_lab.capture import Capture
-from holdfast_lab.commands import run
+from holdfast_lab.commands import SLOWNESS, run
 from holdfast_lab.process import Process
 from holdfast_lab.topology import Port, number
 
@@ -79,8 +79,8 @@ class Host:
 
     def ping(self, other: "Host", ipv6: bool = False, size: int = 56, timeout: int = 10) -> bool:
         """Whether one of the unfragmented requests sent within `timeout` seconds is answered."""
-        command = self.command("ping", "-n", "-c", 1, "-i", 0.5, "-w", timeout, "-M", "do",
-                               "-s", size, other.address(ipv6))
+        command = self.command("ping", "-n", "-c", 1, "-i", 0.5, "-w", timeout * SLOWNESS,
+                               "-M", "do", "-s", size, other.address(ipv6))
         return subprocess.run(command, capture_output=True).returncode == 0
 
     def capture(self) -> Capture:

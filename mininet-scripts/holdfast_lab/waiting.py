@@ -3,9 +3,9 @@
 import time
 from typing import Callable, Optional, TypeVar
 
-from holdfast_lab.commands import LabError
+from holdfast_lab.commands import SLOWNESS, LabError
 
-TIMEOUT = 90.0
+TIMEOUT = 90.0 * SLOWNESS
 
 T = TypeVar("T")
 

@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 from holdfast_lab import Lab, ovs
+from holdfast_lab.commands import SLOWNESS
 
-LONGEST_TEST_SECONDS = 400
+LONGEST_TEST_SECONDS = 400 * SLOWNESS
 open_labs = []
 
 
