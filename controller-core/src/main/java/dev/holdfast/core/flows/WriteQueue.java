@@ -28,8 +28,8 @@ final class WriteQueue {
   private static final int BATCHES_IN_FLIGHT = 4;
   private static final int MAX_WAITING = 1_000_000;
 
-  /** How long an idle switch's first changes wait for company, while the loop has more to do. */
-  private static final long GATHERING_NANOS = 500_000;
+  /** Behind this many tasks a flush is far off. A shorter burst is best sent in one batch. */
+  private static final int LONG_BURST = 32;
 
   private record Write(String author, List<Message> messages, CompletableFuture<Void> confirmed) {}
 
@@ -40,7 +40,6 @@ final class WriteQueue {
   private int waitingMessages;
   private int inFlight;
   private boolean flushComing;
-  private long gatheringSince;
 
   WriteQueue(SwitchConnection connection, Loop loop, Activity activity) {
     this.connection = connection;
@@ -66,9 +65,9 @@ final class WriteQueue {
     }
     if (!flushComing) {
       flushComing = true;
-      gatheringSince = loop.now();
       loop.execute(this::flush);
-    } else if (inFlight == 0 && loop.now() - gatheringSince > GATHERING_NANOS) {
+    }
+    if (inFlight == 0 && loop.backlog() > LONG_BURST) {
       sendBatch();
     }
     return write.confirmed();
