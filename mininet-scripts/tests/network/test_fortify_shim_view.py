@@ -3,7 +3,7 @@
 import pytest
 from guest_scripts import FRAME, OUR_GROUP, differences, script_10, script_13
 
-from holdfast_lab import wait_until
+from holdfast_lab import ovs, wait_until
 from holdfast_lab.fortify import FIGURE_5
 from holdfast_lab.osken import Puppet
 
@@ -103,6 +103,7 @@ def test_1_0_floods_spare_a_port_and_tags_are_added(setup):
     address = ports["3"]["OFPPhyPort"]["hw_addr"]
     controller.send(5, make("FlowMod", parser.OFPMatch(in_port=1), actions=flood),
                     make("PortMod", 3, address, ofp.OFPPC_NO_FLOOD, ofp.OFPPC_NO_FLOOD, 0))
+    ovs.appctl("revalidator/purge")  # Open vSwitch answers a barrier before its cache follows.
     setup.host.send_frame(FRAME)
     tagged = (FRAME[:12] + bytes.fromhex("81000006") + FRAME[12:]).hex()
     for neighbour in 3, 4:
