@@ -54,7 +54,7 @@ public final class Main {
     System.setProperty("io.netty.machineId", "02:00:00:00:00:00");
     // Its allocator would load the flight recorder, to offer events that nobody reads.
     System.setProperty("io.netty.jfr.enabled", "false");
-    // It would take a stack trace for one buffer in 128, which shows in the tail of the latency.
+    // It would take a stack trace for one buffer in 128, while a packet waits.
     System.getProperties().putIfAbsent("io.netty.leakDetection.level", "disabled");
     PrintWriter err = writer(System.err);
     System.exit(
