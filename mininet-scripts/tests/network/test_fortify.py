@@ -69,6 +69,10 @@ def orphaned(request, class_lab):
     class_lab.close()
 
 
+def wait_one_port_left(switch):
+    wait_until(lambda: switch.ofctl("dump-ports-desc").count("LIVE") == 1, "dead ports")
+
+
 def skip_unless_vlans_fit(network):
     if (network.encapsulation, ovs.datapath()) == ("mpls", "kernel"):
         pytest.skip("The kernel datapath puts no label on a frame that has a VLAN tag")
@@ -113,12 +117,12 @@ class TestWithoutTheDaemon:
             wait_equal(lambda: s4.packets(match), 1, "the rule to count the packet")
 
     def test_a_packet_with_no_way_left_dies(self, orphaned):
-        h5, h4, s1 = orphaned.hosts["h5"], orphaned.hosts["h4"], orphaned.switches["s1"]
+        h5, h4 = orphaned.hosts["h5"], orphaned.hosts["h4"]
         with orphaned.cut("s5", "s4"), orphaned.cut("s2", "s4"), Probe(h5, h4) as probe:
             probe.wait_for(10)
             with orphaned.cut("s1", "s4"):
                 # A frame is sent only once, so s1 must know by then that the link is dead.
-                wait_until(lambda: s1.ofctl("dump-ports-desc").count("LIVE") == 1, "a dead port")
+                wait_one_port_left(orphaned.switches["s1"])
                 ovs.appctl("revalidator/wait")
                 probe.wait_dead(100)
                 with Capture() as capture:
@@ -165,7 +169,7 @@ class TestWithoutTheDaemon:
             deliver(h5, h4, b"written", (0x8100, 7))
             # With no way left the tag comes off again, and the action set must be none the worse.
             with orphaned.cut("s5", "s2"), orphaned.cut("s5", "s3"), h5.capture() as capture:
-                wait_until(lambda: s5.ofctl("dump-ports-desc").count("LIVE") == 1, "dead ports")
+                wait_one_port_left(s5)
                 h5.send_frame(frame(h5, h4, b"beside", (0x8100, 8), (0x8100, 9)))
                 h5.send_frame(frame(h5, h4, b"single", (0x8100, 8)))
                 wait_until(lambda: capture.frames(b"beside") and capture.frames(b"single"), "both")

@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** Reads one value from its text. Every refusal is an {@link IllegalArgumentException}. */
-final class Scalars {
+public final class Scalars {
   private static final Pattern WHOLE = Pattern.compile("[-+]?\\d[\\d_]{0,40}");
   private static final Pattern HEXADECIMAL = Pattern.compile("0[xX]\\p{XDigit}{1,40}");
   private static final Pattern DECIMAL =
@@ -33,7 +33,7 @@ final class Scalars {
   }
 
   /** Returns whether a type is written as a mapping, and not as one value. */
-  static boolean hasKeys(Class<?> type) {
+  public static boolean hasKeys(Class<?> type) {
     return type.isRecord() && parser(type) == null;
   }
 

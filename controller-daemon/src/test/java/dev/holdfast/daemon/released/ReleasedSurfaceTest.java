@@ -12,6 +12,7 @@ import dev.holdfast.core.ovsdb.OvsdbSettings;
 import dev.holdfast.core.topology.NetworkSettings;
 import dev.holdfast.daemon.LocalDaemon;
 import dev.holdfast.daemon.binding.Binder;
+import dev.holdfast.daemon.binding.Scalars;
 import dev.holdfast.daemon.cli.Main;
 import dev.holdfast.daemon.config.ApiSettings;
 import dev.holdfast.daemon.config.ConfigurationReader;
@@ -131,7 +132,7 @@ class ReleasedSurfaceTest {
       Type[] arguments = generic.getActualTypeArguments();
       return keys(arguments.length == 2 ? path + ".*" : path, arguments[arguments.length - 1]);
     }
-    if (!(type instanceof Class<?> plain && plain.isRecord() && !isWrittenAsText(plain))) {
+    if (!(type instanceof Class<?> plain && Scalars.hasKeys(plain))) {
       return Stream.of(path);
     }
     return Stream.concat(
@@ -142,11 +143,6 @@ class ReleasedSurfaceTest {
                     keys(
                         (path.isEmpty() ? "" : path + ".") + Binder.key(part),
                         part.getGenericType())));
-  }
-
-  private static boolean isWrittenAsText(Class<?> type) {
-    return Arrays.stream(type.getDeclaredMethods())
-        .anyMatch(method -> method.getName().equals("parse"));
   }
 
   private static void addFields(String owner, JsonNode description, List<String> lines) {
